@@ -1,0 +1,146 @@
+import { attempt, diagnostic, Problem, type Diagnostic } from '../text/diagnostic.js';
+import type { Excerpt } from '../text/excerpt.js';
+import type { Span } from '../text/source.js';
+import { closest, didYouMean } from '../text/wording.js';
+import { parseDuration } from './duration.js';
+import { compileJavaRegex, PatternError } from './java-regex.js';
+import { CATCH_NAMES } from './steps.js';
+import { parseSubstitution, SUBSTITUTION, type Substitution } from './substitution.js';
+
+const KEYWORDS = ['TEST', 'TESTRESPONSE', 'TESTSETUP', 'TEARDOWN', 'CONSOLE', 'NOTCONSOLE'] as const;
+export type Keyword = (typeof KEYWORDS)[number];
+
+const FLAGS = {
+  TEST: ['continued', 'skip_shard_failures', 'skip_cross_check'],
+  TESTRESPONSE: ['non_json', '_cat', 'rounded'],
+} as const;
+export type Flag = (typeof FLAGS)[keyof typeof FLAGS][number];
+
+const VALUED = { TEST: ['setup', 'teardown', 'skip', 'catch', 'warning', 'poll'], TESTRESPONSE: ['skip'] };
+
+export interface At<T> {
+  value: T;
+  span: Span;
+}
+
+/** All that the annotations of one block say. */
+export interface Annotations {
+  keywords: Map<Keyword, Span>;
+  flags: Map<Flag, Span>;
+  substitutions: At<Substitution>[];
+  setups: At<string>[];
+  teardowns: At<string>[];
+  warnings: string[];
+  skip?: At<string>;
+  catch?: string;
+  pollMs?: number;
+  diagnostics: Diagnostic[];
+}
+
+const WELL_FORMED = /^(?:(TEST|TESTRESPONSE)\[.+\]|(TEST|TESTRESPONSE|TESTSETUP|TEARDOWN|CONSOLE|NOTCONSOLE))$/s;
+const OPTION = new RegExp(
+  `${SUBSTITUTION.source}|(?:skip|warning):.*|catch:\\s*/(?:\\\\.|[^\\\\/])+/|\\w+:\\s*\\S*|\\S+`,
+  'gs',
+);
+
+/** Whether a comment is an annotation, or was probably meant as one. */
+export function resemblesAnnotation(comment: string): boolean {
+  return WELL_FORMED.test(comment) || meantKeyword(comment) !== undefined;
+}
+
+export function isWellFormedAnnotation(comment: string): boolean {
+  return WELL_FORMED.test(comment);
+}
+
+function meantKeyword(comment: string): string | undefined {
+  const [, word = '', bracket] = /^([A-Za-z][A-Za-z_ -]{2,15})(?:([[(])|:?$)/.exec(comment) ?? [];
+  const squeezed = word.replace(/[ _-]/g, '');
+  const meant = closest(squeezed, KEYWORDS);
+  if (meant === undefined) return undefined;
+  // "Test" or "Console" alone may be an ordinary comment, and so may a short word in capitals.
+  if (bracket) return bracket === '[' || word.trim() === meant ? meant : undefined;
+  if (meant === 'TEST') return [...squeezed].sort().join('') === 'ESTT' ? meant : undefined;
+  return word === word.toUpperCase() || /^(?:test|not)\w+$/i.test(word) ? meant : undefined;
+}
+
+export function parseAnnotations(comments: readonly Excerpt[]): Annotations {
+  const found: Annotations = {
+    keywords: new Map(),
+    flags: new Map(),
+    substitutions: [],
+    setups: [],
+    teardowns: [],
+    warnings: [],
+    diagnostics: [],
+  };
+  for (const comment of comments) {
+    const [, withOptions, bare] = WELL_FORMED.exec(comment.text) ?? [];
+    const keyword = (withOptions ?? bare) as Keyword | undefined;
+    if (!keyword) found.diagnostics.push(misspelt(comment));
+    else if (!found.keywords.has(keyword)) found.keywords.set(keyword, comment.span());
+    if (withOptions !== 'TEST' && withOptions !== 'TESTRESPONSE') continue;
+    const options = comment.slice(withOptions.length + 1, comment.text.length - 1);
+    for (const match of options.text.matchAll(OPTION)) {
+      const span = options.span(match.index, match.index + match[0].length);
+      attempt(found.diagnostics, () => readOption(match[0], span, withOptions, found));
+    }
+  }
+  return found;
+}
+
+function misspelt(comment: Excerpt): Diagnostic {
+  const keyword = meantKeyword(comment.text) ?? 'TEST';
+  const options = /[[(](.*?)[\])]?$/s.exec(comment.text)?.[1]?.replace(/\][^\]]*$/, '');
+  const meant = options && keyword in FLAGS ? `${keyword}[${options}]` : keyword;
+  const message = `"${comment.text}" is not an annotation, so it has no effect`;
+  return diagnostic('unknown-annotation', comment.span(), message, { hint: `Did you mean "${meant}"?` });
+}
+
+function readOption(option: string, span: Span, keyword: keyof typeof FLAGS, into: Annotations): void {
+  if (option.startsWith('s/')) {
+    into.substitutions.push({ value: compiled(span, () => parseSubstitution(option)), span });
+    return;
+  }
+  const flag = FLAGS[keyword].find((name) => name === option);
+  if (flag) {
+    into.flags.set(flag, span);
+    return;
+  }
+  const name = option.split(':', 1)[0] ?? '';
+  const value = option.slice(name.length + 1).trim();
+  if (!VALUED[keyword].includes(name)) {
+    const known = [...FLAGS[keyword], ...VALUED[keyword]];
+    const hint = didYouMean(name, known) ?? `${keyword} takes s/…/…/, ${known.join(', ')}.`;
+    throw new Problem('bad-annotation', span, `${keyword} has no option "${option}"`, { hint });
+  }
+  if (value === '') throw new Problem('bad-annotation', span, `"${name}" needs a value, as in ${keyword}[${name}:…]`);
+  const names = value.split(',').map((one) => ({ value: one, span }));
+  if (name === 'setup') into.setups.push(...names);
+  else if (name === 'teardown') into.teardowns.push(...names);
+  else if (name === 'skip') into.skip = { value, span };
+  else if (name === 'warning') into.warnings.push(value);
+  else if (name === 'catch') into.catch = checkedCatch(value, span);
+  else {
+    into.pollMs = parseDuration(value);
+    if (!into.pollMs) throw new Problem('bad-annotation', span, '"poll" needs a time, as in TEST[poll:10s]');
+  }
+}
+
+function checkedCatch(value: string, span: Span): string {
+  if (/^\/.+\/$/s.test(value)) compiled(span, () => compileJavaRegex(value.slice(1, -1)));
+  else if (!CATCH_NAMES.includes(value)) {
+    const hint = didYouMean(value, CATCH_NAMES) ?? `Use /a pattern/ or one of ${CATCH_NAMES.join(', ')}.`;
+    throw new Problem('bad-annotation', span, `"${value}" is not an error that can be caught`, { hint });
+  }
+  return value;
+}
+
+/** Compiles an author's pattern, and places its error in the page. */
+export function compiled<T>(span: Span, compile: () => T): T {
+  try {
+    return compile();
+  } catch (error) {
+    if (!(error instanceof PatternError)) throw error;
+    throw new Problem('bad-substitution', span, `This pattern cannot be used: ${error.message}`);
+  }
+}

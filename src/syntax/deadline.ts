@@ -1,0 +1,23 @@
+import { createContext, Script, type Context } from 'node:vm';
+import { Problem } from '../text/diagnostic.js';
+import { LIMITS } from '../text/limits.js';
+import type { Span } from '../text/source.js';
+
+const CALL = new Script('work()');
+let context: Context | undefined;
+
+/** Runs an author's regular expression. Only a script's time-out can interrupt one that backtracks without end. */
+export function withDeadline<T>(span: Span, work: () => T): T {
+  context ??= createContext({});
+  context.work = work;
+  try {
+    return CALL.runInContext(context, { timeout: LIMITS.patternMs }) as T;
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
+    throw new Problem('runaway-pattern', span, `This pattern was stopped after ${LIMITS.patternMs / 1000} s`, {
+      hint: 'A repetition inside a repetition, such as (a+)+, can take for ever. Make the pattern more exact.',
+    });
+  } finally {
+    context.work = undefined;
+  }
+}

@@ -1,0 +1,52 @@
+import type { Excerpt } from '../text/excerpt.js';
+import type { Span } from '../text/source.js';
+import type { Json } from './json.js';
+
+export interface Request {
+  method: string;
+  /** Path and query, as the page spells them. */
+  target: string;
+  /** Several values make NDJSON. */
+  body: Json[];
+  headers?: Record<string, string>;
+}
+
+export interface RequestStep extends Request {
+  kind: 'request';
+  /** The request line. */
+  span: Span;
+  /** What the offsets in `body` refer to, where they are known. */
+  text?: Excerpt;
+  /** The error that must come: a name such as `missing`, or `/pattern/`. */
+  catch?: string;
+  warnings?: string[];
+  /** Java patterns. */
+  allowedWarnings?: string[];
+}
+
+export type Comparison = 'match' | 'length' | 'gt' | 'gte' | 'lt' | 'lte';
+
+/** What snippets and setups alike come down to. */
+export type Step =
+  | RequestStep
+  | { kind: 'set'; span: Span; path: string; name: string }
+  | { kind: 'is_true' | 'is_false'; span: Span; path: string }
+  | { kind: Comparison; span: Span; path: string; value: Json }
+  | { kind: 'compare_analyzers'; span: Span; index: string; first: string; second: string };
+
+export function requestsOf(steps: readonly Step[]): RequestStep[] {
+  return steps.filter((step) => step.kind === 'request');
+}
+
+export const CATCH_STATUSES: Readonly<Record<string, number>> = {
+  bad_request: 400,
+  unauthorized: 401,
+  forbidden: 403,
+  missing: 404,
+  request_timeout: 408,
+  conflict: 409,
+  gone: 410,
+  unavailable: 503,
+};
+
+export const CATCH_NAMES = [...Object.keys(CATCH_STATUSES), 'request', 'param'];
