@@ -1,0 +1,33 @@
+import { hashOf } from '../text/hash.js';
+import { batchesOf, costOf } from './batches.js';
+import type { Scenario } from './model.js';
+
+export interface Shard {
+  /** From 1. */
+  index: number;
+  total: number;
+}
+
+/** Deals out batches, the dearest first, each to the shard that has least. */
+export function scenariosOfShard(scenarios: readonly Scenario[], { index, total }: Shard): Scenario[] {
+  const whole = batchesOf(scenarios);
+  const fairShare = whole.reduce((sum, batch) => sum + costOf(batch), 0) / total;
+  // A batch too large to place evenly is cut, and each shard then sets it up for itself.
+  const parts = whole.flatMap((batch) => {
+    const count = Math.min(Math.ceil(costOf(batch) / (fairShare / 2)), batch.length);
+    return Array.from({ length: count }, (_, part) => batch.filter((_, position) => position % count === part));
+  });
+  const loads = new Array<number>(Math.min(total, parts.length)).fill(0);
+  const chosen = new Set<Scenario>();
+  for (const { part, cost } of parts.map((part) => ({ part, cost: costOf(part) })).sort((a, b) => b.cost - a.cost)) {
+    const lightest = loads.indexOf(Math.min(...loads));
+    loads[lightest] = (loads[lightest] ?? 0) + cost;
+    if (lightest === index - 1) for (const scenario of part) chosen.add(scenario);
+  }
+  return scenarios.filter((scenario) => chosen.has(scenario));
+}
+
+/** Lets `merge` see that its shards were cut from the same pages. */
+export function planId(scenarios: readonly Scenario[]): string {
+  return hashOf(scenarios.map(({ page, snippets }) => [page.source.file, snippets.map(({ id }) => id)])).slice(0, 16);
+}
