@@ -57,6 +57,10 @@ export function isRead(request: Request): boolean {
   return effect === 'query' || effect === 'inspect';
 }
 
+export function isNdjson(request: Request): boolean {
+  return /(?:^|\/)_(?:bulk|msearch(?:\/template)?|fleet_msearch)$/.test(endpointOf(request).api);
+}
+
 export function writesDocuments(request: Request): boolean {
   const { index, api } = endpointOf(request);
   if (isRead(request)) return false;

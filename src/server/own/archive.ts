@@ -1,0 +1,41 @@
+import { chmod, mkdir, readdir, readFile, writeFile } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
+import { causeOf, ServerError } from '../../text/errors.js';
+import { isInside } from '../../text/files.js';
+import type { Host } from '../cluster.js';
+import { failureOf } from './programs.js';
+import type { Warden } from './warden.js';
+
+export async function filesInZip(path: string, wanted: (name: string) => boolean): Promise<Record<string, Uint8Array>> {
+  const { unzipSync } = await import('fflate');
+  const bytes = await readFile(path);
+  try {
+    return unzipSync(bytes, { filter: ({ name }) => wanted(name) });
+  } catch (error) {
+    throw new ServerError(`${basename(path)} is not a sound zip archive: ${causeOf(error)}.`);
+  }
+}
+
+/** Unpacks a distribution's `.zip` or `.tar.gz`, and gives its home. */
+export async function unpack(archive: string, work: string, warden: Warden, host: Host): Promise<string> {
+  const folder = join(work, 'unpacked');
+  await mkdir(folder);
+  if (/\.zip$/i.test(archive)) await unzip(archive, folder);
+  else {
+    const failure = await failureOf('tar', ['-xf', archive, '--no-same-owner'], folder, warden, host);
+    if (failure !== undefined) throw new ServerError(`Cannot unpack ${archive}: ${failure.trim()}`);
+  }
+  const [top = '', ...others] = await readdir(folder);
+  return others.length > 0 ? folder : join(folder, top);
+}
+
+async function unzip(archive: string, folder: string): Promise<void> {
+  for (const [name, content] of Object.entries(await filesInZip(archive, () => true))) {
+    const path = join(folder, name);
+    if (!isInside(folder, path)) throw new ServerError(`${archive} holds a file outside its own folder.`);
+    await mkdir(name.endsWith('/') ? path : dirname(path), { recursive: true });
+    if (name.endsWith('/')) continue;
+    await writeFile(path, content);
+    await chmod(path, name.includes('/bin/') ? 0o755 : 0o644);
+  }
+}

@@ -1,0 +1,126 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Request } from '../../syntax/steps.js';
+import { causeOf, DoctestError, ServerError } from '../../text/errors.js';
+import { Client, clientLibrary, type Patience } from '../client.js';
+import type { Cluster, Host } from '../cluster.js';
+import { Fault, Rejection } from '../faults.js';
+import { identify, untilQuiet, type Identity } from '../identity.js';
+import type { Reply } from '../reply.js';
+import { FirstState } from '../state/first-state.js';
+import { LooseEnds } from '../state/loose-ends.js';
+import { untilAborted } from './abort.js';
+import type { Node } from './node.js';
+
+/** How long a node that has stopped answering may take to end. */
+const DYING_MS = 5000;
+
+/** One node, from its start to its end. */
+interface Life {
+  node: Node;
+  client: Client;
+  identity: Identity;
+  firstState: FirstState;
+  looseEnds: LooseEnds;
+  isSound: boolean;
+}
+
+/** A server that is ours alone. Whatever cannot be cleaned up is mended by a restart. */
+export class OwnCluster implements Cluster {
+  private constructor(
+    private life: Life,
+    private readonly start: (host: Host) => Promise<Node>,
+    private readonly host: Host,
+  ) {}
+
+  static async open(start: (host: Host) => Promise<Node>, host: Host): Promise<OwnCluster> {
+    return new OwnCluster(await begin(start, host), start, host);
+  }
+
+  get identity(): Identity {
+    return this.life.identity;
+  }
+
+  get url(): string {
+    return this.life.node.url;
+  }
+
+  async send(request: Request, patience: Patience): Promise<Reply> {
+    const { client, firstState, looseEnds } = this.life;
+    firstState.note(request);
+    const reply = await client.send(request, patience).catch((error: unknown) => {
+      // The server may still be at work on it, and an older one cannot be told to stop.
+      this.life.isSound &&= error instanceof Fault && error.kind === 'too-large';
+      throw error;
+    });
+    looseEnds.note(request, reply);
+    return reply;
+  }
+
+  async release(): Promise<void> {
+    await this.tidy(({ client, looseEnds }) => looseEnds.closeTokens(client));
+  }
+
+  async reset(): Promise<void> {
+    await this.release();
+    await this.tidy(async ({ client, looseEnds, firstState }) => {
+      await looseEnds.deleteSnapshots(client);
+      await firstState.restore(client);
+    });
+    if (this.life.isSound) return;
+    await this.close();
+    this.life = await begin(this.start, { ...this.host, tell: () => undefined });
+  }
+
+  /** For a server that others may have used: looks at every kind of state, and not just at what was written. */
+  async resetAll(hasUnknownTasks: boolean): Promise<void> {
+    this.life.firstState.suspectAll();
+    this.life.isSound &&= !hasUnknownTasks;
+    await this.reset();
+  }
+
+  async examine({ kind }: Fault): Promise<string | undefined> {
+    if (kind === 'too-large') return undefined;
+    const waited = sleep(kind === 'lost' ? DYING_MS : 0, undefined, { ref: false });
+    const lastWords = await Promise.race([this.life.node.death, waited]);
+    this.host.tell(`Elasticsearch ${lastWords === undefined ? 'stopped answering' : 'died'}. It is restarted for the rest.`);
+    return lastWords;
+  }
+
+  async close(): Promise<void> {
+    const { client, node, isSound } = this.life;
+    client.close();
+    await node.stop(isSound);
+  }
+
+  private async tidy(work: (life: Life) => Promise<void>): Promise<void> {
+    try {
+      if (this.life.isSound) await untilAborted(work(this.life), this.host.signal);
+    } catch (error) {
+      this.life.isSound = false;
+      if (!(error instanceof Rejection || error instanceof Fault)) throw error;
+      this.host.tell(`Restarting Elasticsearch for a clean state: ${error.message}.`);
+    }
+  }
+}
+
+async function begin(start: (host: Host) => Promise<Node>, host: Host): Promise<Life> {
+  const starting = start(host);
+  // The wait for the server pays for loading the client.
+  const loading = setTimeout(clientLibrary, 5);
+  const node = await starting.finally(() => clearTimeout(loading));
+  const client = new Client({ url: node.url });
+  const settle = async (): Promise<Life> => {
+    const identity = await identify(client);
+    if (!node.isQuiet) await untilQuiet(client, identity);
+    return { node, client, identity, firstState: await FirstState.read(client, identity), looseEnds: new LooseEnds(), isSound: true };
+  };
+  try {
+    return await untilAborted(settle(), host.signal);
+  } catch (error) {
+    const lastWords = await Promise.race([node.death, sleep(host.signal?.aborted ? 0 : 500)]);
+    client.close();
+    await node.stop(false);
+    host.signal?.throwIfAborted();
+    throw error instanceof DoctestError && !lastWords ? error : new ServerError(`Elasticsearch did not start:\n${lastWords ?? causeOf(error)}`);
+  }
+}
