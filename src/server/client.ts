@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { Agent, type IncomingHttpHeaders, type IncomingMessage } from 'node:http';
+import { Agent, type IncomingHttpHeaders, type IncomingMessage, type RequestOptions } from 'node:http';
 import { Agent as TlsAgent } from 'node:https';
 import { createRequire } from 'node:module';
 import { addAbortSignal } from 'node:stream';
@@ -48,7 +48,7 @@ export class Client {
     const connectionPool = new ClusterConnectionPool({ Connection: HttpConnection, agent: () => this.agent, resurrectStrategy: 'none' });
     const connection = connectionPool.addConnection({ url }).connections[0] as Elasticsearch.HttpConnection;
     const { makeRequest } = connection;
-    connection.makeRequest = (options) => makeRequest({ ...options, maxHeaderSize: MAX_HEADER_BYTES });
+    connection.makeRequest = (options: RequestOptions) => makeRequest({ ...options, maxHeaderSize: MAX_HEADER_BYTES });
     this.transport = new Transport({ connectionPool, maxRetries: 0 });
   }
 

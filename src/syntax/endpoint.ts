@@ -23,7 +23,7 @@ const QUERY_WITH_BODY = new RegExp(
     '_m?search(?:/template)?|_search/scroll(?:/[^/]+)?|_count|_mget|_knn_search|_rollup_search|_eql/search|_mvt/.+',
     '_validate/query|_explain/[^/]+|_field_caps|_analyze|_m?termvectors(?:/[^/]+)?|_terms_enum|_rank_eval|_search_shards',
     '_query|_sql(?:/translate|/close)?|_render/template(?:/[^/]+)?|_scripts/painless/_execute|_graph/_?explore',
-    '_ingest/(?:pipeline/(?:[^/]+/)?)?_simulate|_index_template/_simulate(?:_index)?(?:/[^/]+)?',
+    '_cluster/allocation/explain|_security/user/_has_privileges|_ingest/(?:pipeline/(?:[^/]+/)?)?_simulate|_index_template/_simulate(?:_index)?(?:/[^/]+)?',
   ].join('|')})$`,
 );
 const QUERY_BY_GET = /^(?:$|[^_]|_(?:doc|source|mappings?|settings|alias(?:es)?)(?:\/|$))/;
@@ -45,6 +45,7 @@ export function effectOf(request: Request): Effect {
   const { method } = request;
   const isGet = method === 'GET' || method === 'HEAD';
   if ((isGet || method === 'POST') && QUERY_WITH_BODY.test(api)) {
+    if (api.startsWith('_cluster')) return 'inspect';
     return get(request.body[0], 'keep_on_completion') || get(request.body[0], 'wait_for_completion_timeout') ? 'cluster' : 'query';
   }
   if (isGet && !WRITE_BY_GET.test(api)) return index !== undefined && QUERY_BY_GET.test(api) ? 'query' : 'inspect';

@@ -44,6 +44,10 @@ export class OwnCluster implements Cluster {
     return this.life.node.url;
   }
 
+  get death(): Promise<string> {
+    return this.life.node.death;
+  }
+
   async send(request: Request, patience: Patience): Promise<Reply> {
     const { client, firstState, looseEnds } = this.life;
     firstState.note(request);
@@ -87,9 +91,9 @@ export class OwnCluster implements Cluster {
   }
 
   async close(): Promise<void> {
-    const { client, node, isSound } = this.life;
+    const { client, node, isSound, firstState } = this.life;
     client.close();
-    await node.stop(isSound);
+    await node.stop(isSound && !firstState.lastingChange && this.life.looseEnds.isEmpty);
   }
 
   private async tidy(work: (life: Life) => Promise<void>): Promise<void> {

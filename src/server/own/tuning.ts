@@ -23,7 +23,7 @@ export function nodeSettings(version: string, modules: readonly string[] | undef
   const has = (module: string | undefined): boolean => module === undefined || (modules?.includes(module) ?? true);
   const known = SETTINGS.filter(([, , module, since = '0']) => has(module) && isAtLeast(version, since));
   // The native code of 6.x's machine learning does not start on today's systems.
-  const old = !isAtLeast(version, '7.0.0') && has('x-pack-ml') ? { 'xpack.ml.enabled': 'false', 'xpack.monitoring.enabled': 'false' } : {};
+  const old = !isAtLeast(version, '7.0.0') && has('x-pack-ml') && { 'xpack.ml.enabled': 'false', 'xpack.monitoring.enabled': 'false' };
   return { ...Object.fromEntries(known.map(([key, value]) => [key, value])), ...old };
 }
 

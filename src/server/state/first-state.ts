@@ -33,6 +33,11 @@ export class FirstState {
     if (effect === 'cluster' || (effect === 'indices' && this.scope === 'nothing')) this.scope = effect;
   }
 
+  /** The API of a request that cannot be undone, if one was sent. */
+  get lastingChange(): string | undefined {
+    return [...this.apis].find((api) => IRREVERSIBLE.test(api));
+  }
+
   suspectAll(): void {
     this.scope = 'cluster';
   }
@@ -41,8 +46,7 @@ export class FirstState {
   async restore(client: Client): Promise<void> {
     if (this.scope === 'nothing') return;
     const apis = [...this.apis];
-    const lasting = apis.find((api) => IRREVERSIBLE.test(api));
-    if (lasting) throw new Rejection(0, `a request to ${lasting} cannot be undone`);
+    if (this.lastingChange) throw new Rejection(0, `a request to ${this.lastingChange} cannot be undone`);
     if (apis.some((api) => /^_s(?:lm|napshot)/.test(api))) await deleteAllSnapshots(client).catch(unlessRejected);
     let hasFeatureState = apis.some((api) => FEATURE_STATE.test(api));
     await undoAll(client, this.scope === 'indices' ? [STORES] : [...this.first.keys()], (kind, now) => {

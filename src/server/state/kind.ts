@@ -13,7 +13,7 @@ export interface Change {
 /** A kind of thing that a cluster keeps, and that a page can leave behind. */
 export interface Kind {
   noun: string;
-  /** Matches the APIs that write one, with its name as the first group. */
+  /** Matches the APIs that write one, with its name as the first group if the path has it. */
   writtenBy?: RegExp;
   list(client: Client): Promise<Items>;
   undo(client: Client, changes: readonly Change[]): Promise<void>;

@@ -27,6 +27,10 @@ export class LooseEnds {
     if (snapshot && name) this.snapshots.set(`${repository}/${name}`, this.repositories.get(repository));
   }
 
+  get isEmpty(): boolean {
+    return this.tokens.size + this.snapshots.size === 0;
+  }
+
   has(tokenOrSnapshot: string): boolean {
     return this.tokens.has(tokenOrSnapshot) || this.snapshots.has(tokenOrSnapshot);
   }

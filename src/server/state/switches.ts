@@ -3,6 +3,7 @@ import { dig, entriesAt, type Kind } from './kind.js';
 /** Each is named as `persistent/key` or `transient/key`. */
 export const SETTINGS: Kind = {
   noun: 'cluster setting',
+  writtenBy: /^_cluster\/settings$/,
   async list(client) {
     const body = await client.call('GET', '/_cluster/settings?flat_settings=true');
     const of = (scope: string): [string, unknown][] => entriesAt(body, scope).map(([key, value]) => [`${scope}/${key}`, value]);
@@ -23,6 +24,7 @@ export const SETTINGS: Kind = {
 export function service(noun: string, statusPath: string, field: string, controlPrefix: string): Kind {
   return {
     noun,
+    writtenBy: new RegExp(`^${controlPrefix.slice(1).replace('_xpack/', '_')}(?:start|stop)$`),
     async list(client) {
       const state = String(dig(await client.call('GET', statusPath), field));
       return new Map([['state', /^(?:running|start)/i.test(state)]]);
