@@ -33,6 +33,8 @@ export interface Page {
   blocks: Block[];
   /** What its front matter or header chooses. */
   mode?: 'tutorial' | 'isolated';
+  /** The oldest stack version that its front matter names. */
+  since?: string;
   /** The paths of the files that its blocks include, found or not. */
   includes: string[];
   /** Those that belong to no block. */

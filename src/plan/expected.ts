@@ -6,17 +6,22 @@ import type { Json } from '../syntax/json.js';
 import { located } from '../syntax/located.js';
 import { parseTable } from '../syntax/table.js';
 import { parseYaml } from '../syntax/yaml.js';
+import { attempt, type Diagnostic } from '../text/diagnostic.js';
 import type { Excerpt } from '../text/excerpt.js';
 import type { Expected } from './model.js';
 
 /** Reads a response block as what it holds. Throws a `Problem`. */
-export function expectedOf(block: Block, text: Excerpt, { flags, keywords }: Annotations, tripleQuotes: TripleQuotes): Expected {
+export function expectedOf(block: Block, text: Excerpt, { flags, keywords }: Annotations, tripleQuotes: TripleQuotes, warnings: Diagnostic[]): Expected {
   const base = { block, text, isRounded: flags.has('rounded') };
   if (block.table) return { ...base, kind: 'table', table: parseTable(text, block.table) };
   if (text.text.trim() === '') return { ...base, kind: 'empty' };
   if (flags.has('non_json') || flags.has('_cat') || /^[ct]sv$/.test(block.language)) return { ...base, kind: 'text' };
   if (/^ya?ml$/.test(block.language)) {
-    return { ...base, kind: 'yaml', value: located('bad-yaml', text, () => parseYaml(text.text, true)) };
+    const faults: Diagnostic[] = [];
+    const value = attempt(faults, () => located('bad-yaml', text, () => parseYaml(text.text, true)));
+    // Substitutions written for Elastic's runner can break YAML that still tells the truth line by line.
+    for (const fault of faults) warnings.push({ ...fault, severity: 'warning', hint: 'The block is compared as text instead.' });
+    return value ? { ...base, kind: 'yaml', value } : { ...base, kind: 'text' };
   }
   const code = text.text.replace(/^(?:[ \t]*(?:#|\/\/).*\n)+/, '').trimStart();
   if (!/^(?:[{[]|\/\*|\.\.\.\s*$|"?\$\w\S*\s*$)/.test(code) && !/^js(?:on)?$/.test(block.language)) {

@@ -12,13 +12,15 @@ const RESPONSE_LANGUAGES = ['console-result', 'console-response'];
 const NEIGHBOURS = /^(?:[a-z]{0,3}sql|[a-z]{0,2}ql|[a-z]{1,2}sl|esm|es\d?|ecl|consul)$/;
 const RESPONSE_START = /^\s*\{\s*(?:\.\.\.,?\s*)?"(?:took|acknowledged|hits|columns|_index|_shards|aggregations)"|^-{3,}\+-{3,}/m;
 
-export function roleOf({ language, table }: Block, { keywords }: Annotations): Role {
+export function roleOf({ language, table, content }: Block, { keywords, substitutions }: Annotations): Role {
   if (keywords.has('TESTSETUP')) return 'setup';
   if (keywords.has('TEARDOWN')) return 'teardown';
   if (keywords.has('TESTRESPONSE')) return 'response';
   if (table || RESPONSE_LANGUAGES.includes(language)) return keywords.has('NOTCONSOLE') ? 'prose' : 'response';
   if (REQUEST_LANGUAGES.includes(language)) return 'request';
-  return !keywords.has('NOTCONSOLE') && (keywords.has('CONSOLE') || keywords.has('TEST')) ? 'request' : 'prose';
+  // NOTCONSOLE with TEST marks a fragment that substitutions make into a request.
+  if (keywords.has('NOTCONSOLE')) return keywords.has('TEST') && (substitutions.length > 0 || looksLikeRequest(content.text)) ? 'request' : 'prose';
+  return keywords.has('CONSOLE') || keywords.has('TEST') ? 'request' : 'prose';
 }
 
 /** Warns of a block that is not run or compared, though it looks as if it should be. */

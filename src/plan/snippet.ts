@@ -36,7 +36,7 @@ export function snippetOf(id: string, request: Annotated, shown: readonly Annota
     teardowns: [],
     diagnostics: [...block.diagnostics, ...annotations.diagnostics],
   };
-  if (annotations.keywords.has('NOTCONSOLE')) snippet.skip = { reason: 'marked NOTCONSOLE' };
+  if (annotations.keywords.has('NOTCONSOLE') && !annotations.keywords.has('TEST')) snippet.skip = { reason: 'marked NOTCONSOLE' };
   if (annotations.skip) snippet.skip = { reason: annotations.skip.value, span: annotations.skip.span };
   snippet.setups = named(annotations.setups, 'setup', snippet, dialect.setups);
   snippet.teardowns = named(annotations.teardowns, 'teardown', snippet, dialect.setups);
@@ -52,7 +52,7 @@ function readResponse({ block, annotations }: Annotated, { responses, diagnostic
   if (annotations.skip || own.some(isError)) return;
   attempt(diagnostics, () => {
     const text = textOf(block, annotations, dialect.substitutions, diagnostics);
-    responses.push(expectedOf(block, text, annotations, dialect.tripleQuotes));
+    responses.push(expectedOf(block, text, annotations, dialect.tripleQuotes, diagnostics));
   });
 }
 

@@ -48,7 +48,7 @@ export class Client {
     const connectionPool = new ClusterConnectionPool({ Connection: HttpConnection, agent: () => this.agent, resurrectStrategy: 'none' });
     const connection = connectionPool.addConnection({ url }).connections[0] as Elasticsearch.HttpConnection;
     const { makeRequest } = connection;
-    connection.makeRequest = (options: RequestOptions) => makeRequest({ ...options, maxHeaderSize: MAX_HEADER_BYTES });
+    connection.makeRequest = (options: unknown) => makeRequest({ ...(options as RequestOptions), maxHeaderSize: MAX_HEADER_BYTES });
     this.transport = new Transport({ connectionPool, maxRetries: 0 });
   }
 

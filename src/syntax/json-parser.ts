@@ -3,6 +3,8 @@ import { JsonError, Scanner, type TripleQuotes } from './json-scanner.js';
 import { jsonString, type Json, type JsonArray, type JsonObject, type JsonString } from './json.js';
 
 const NUMBER = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/y;
+/** Pages align numbers with zeros, and Elastic's runner lets them. */
+const PADDED_NUMBER = /-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?/y;
 const BARE_REFERENCE = /\$[A-Za-z_][^\s,:}\]]*/y;
 const ELLIPSIS = /\.{3,}/y;
 
@@ -42,7 +44,7 @@ class JsonParser {
     if (scanner.next === '"') return scanner.string();
     if (scanner.take('{')) return this.object(start, depth);
     if (scanner.take('[')) return this.array(start, depth);
-    const text = scanner.match(NUMBER);
+    const text = scanner.match(this.isShown ? PADDED_NUMBER : NUMBER);
     if (text !== undefined) return { type: 'number', text, start, end: scanner.at };
     if (scanner.take('true')) return { type: 'boolean', value: true, start, end: scanner.at };
     if (scanner.take('false')) return { type: 'boolean', value: false, start, end: scanner.at };

@@ -50,7 +50,7 @@ export async function readMarkdown(source: Source, surroundings: Surroundings): 
   readProse(source.lineCount + 1);
 
   const diagnostics = [...frontMatter.diagnostics, ...comments.strays()];
-  return { source, markup: 'markdown', blocks, mode: frontMatter.mode, includes: docset ? [docset.path] : [], diagnostics };
+  return { source, markup: 'markdown', blocks, mode: frontMatter.mode, since: frontMatter.since, includes: docset ? [docset.path] : [], diagnostics };
 }
 
 function readFence(source: Source, fence: Fence, comments: Comments, variables: Record<string, string>): Block {

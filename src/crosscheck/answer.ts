@@ -1,0 +1,65 @@
+import { compareJson } from '../compare/json.js';
+import { resultOf, type Result } from '../compare/result.js';
+import type { Reply } from '../server/reply.js';
+import { fromPlain, printJson, type Json } from '../syntax/json.js';
+import type { Request } from '../syntax/steps.js';
+import { causeOf } from '../text/errors.js';
+import { cutCsv, cutTsv, cutTxt, Malformed, textAgrees, tsvEscaped, type Grid } from './text-formats.js';
+import { delimiterOf, type Variant } from './variants.js';
+
+/** One cell of an answer in any format. */
+export interface Cell {
+  shown: string;
+  agrees(value: Json, type: string): boolean;
+}
+
+export interface Answer {
+  names?: string[];
+  rows: Cell[][];
+  widths?: number[];
+}
+
+/** A format that our decoder cannot read in this case, which says nothing about the server. */
+export class Undecodable extends Error {}
+
+/** `first` is the first page, when this is a later one. Throws `Malformed`. */
+export async function readAnswer(reply: Reply, request: Request, { format, isColumnar = false }: Variant, first?: Answer): Promise<Answer> {
+  if (!reply.isOk) throw new Malformed(`it is an error, ${reply.status}: ${reply.reason}`);
+  if (format === 'txt' || format === 'csv' || format === 'tsv') {
+    const hasHeader = !first && !reply.contentType.includes('header=absent');
+    const grid: Grid = format === 'txt' ? cutTxt(reply.text, first?.widths) : format === 'tsv' ? cutTsv(reply.text) : cutCsv(reply.text, delimiterOf(request), hasHeader);
+    const cellOf = (text: string): Cell => ({
+      shown: JSON.stringify(format === 'txt' ? text.trimEnd() : text),
+      agrees: (value, type) => textAgrees(text, value, type, format, first !== undefined),
+    });
+    return { ...grid, rows: grid.rows.map((row) => row.map(cellOf)) };
+  }
+  const isBinary = format === 'cbor' || format === 'smile';
+  const result = resultOf(isBinary ? await decode(reply.bytes, format) : reply.json, isColumnar);
+  if (!result || !reply.contentType.includes(format)) throw new Malformed(`it holds no rows in ${format}`);
+  return structured(result, isBinary);
+}
+
+/** A float of 32 bits comes out of a binary format with more digits than JSON shows. */
+export function structured({ columns, rows }: Result, isRounded = false): Answer {
+  const rules = { stash: new Map<string, Json>(), tokenKeys: [], isRounded };
+  const cellOf = (own: Json): Cell => {
+    const shown = printJson(own);
+    return { shown, agrees: (value) => printJson(value) === shown || (value.type !== 'string' && compareJson(value, own, rules).length === 0) };
+  };
+  return { names: columns.length > 0 ? columns.map(({ name }) => name) : undefined, rows: rows.map((row) => row.map(cellOf)) };
+}
+
+export function nameAgrees(shown: string | undefined, name: string): boolean {
+  return [name, name.trim(), tsvEscaped(name)].includes(shown ?? '');
+}
+
+async function decode(bytes: Buffer, format: 'cbor' | 'smile'): Promise<Json> {
+  try {
+    if (format === 'smile') return fromPlain((await import('smile-js')).parse(new Uint8Array(bytes)));
+    const [cbor, { bigIntDecoder }] = await Promise.all([import('cborg'), import('cborg/taglib')]);
+    return fromPlain(cbor.decode(bytes, { tags: { 2: bigIntDecoder } }));
+  } catch (error) {
+    throw /indefinite length/.test(causeOf(error)) ? new Undecodable() : new Malformed(causeOf(error));
+  }
+}

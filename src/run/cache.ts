@@ -1,0 +1,95 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { mkdir, readFile } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { scenarioFingerprint } from '../plan/fingerprint.js';
+import type { Scenario } from '../plan/model.js';
+import { cacheFolder, writeAtomically } from '../text/files.js';
+import { hashOf } from '../text/hash.js';
+import type { Outcome } from './outcome.js';
+
+const MOST_ENTRIES = 50_000;
+
+interface Passes {
+  outcomes: Outcome[];
+  /** Where the blocks stood, kept only when a warning or a reason refers to a place. */
+  places?: string;
+}
+
+/** Remembers passes and parsed outlines for one project. Anything wrong with its file only empties it. */
+export class Cache {
+  private isChanged = false;
+
+  private constructor(
+    private readonly file: { path: string; stamp: string } | undefined,
+    private readonly entries: Map<string, unknown>,
+  ) {}
+
+  /** One that keeps nothing. */
+  static none(): Cache {
+    return new Cache(undefined, new Map());
+  }
+
+  static async open(root: string, env: NodeJS.ProcessEnv): Promise<Cache> {
+    const file = { path: join(cacheFolder(env), 'results', `${hashOf(root)}.json`), stamp: ownCodeHash() };
+    const [seal, text = ''] = (await readFile(file.path, 'utf8').catch(() => '')).split('\n');
+    return new Cache(file, new Map(seal === hashOf(file.stamp + text) ? (JSON.parse(text) as [string, unknown][]) : []));
+  }
+
+  readonly remember = async <T>(text: string, parse: () => Promise<T>): Promise<T> => {
+    if (!this.file) return parse();
+    return (this.get(hashOf(text)) as T | undefined) ?? this.set(hashOf(text), await parse());
+  };
+
+  recall(scenario: Scenario, buildId: string | undefined): Outcome[] | undefined {
+    const found = this.file && buildId ? (this.get(keyOf(scenario, buildId)) as Passes | undefined) : undefined;
+    if (!found || (found.places !== undefined && found.places !== placesOf(scenario))) return undefined;
+    return found.outcomes.map((outcome) => ({ ...outcome, isCached: outcome.status === 'passed', durationMs: undefined }));
+  }
+
+  /** A scenario with any failure is forgotten. */
+  keep(scenario: Scenario, buildId: string | undefined, outcomes: Outcome[]): void {
+    const hasPassed = outcomes.length === scenario.snippets.length && outcomes.every(({ status }) => status === 'passed' || status === 'skipped');
+    if (!this.file || !buildId || !hasPassed) return;
+    const places = outcomes.some(({ diagnostics }) => diagnostics.length > 0) ? placesOf(scenario) : undefined;
+    this.set(keyOf(scenario, buildId), { outcomes, places } satisfies Passes);
+  }
+
+  async save(): Promise<void> {
+    if (!this.file || !this.isChanged) return;
+    this.isChanged = false;
+    const { path, stamp } = this.file;
+    const text = JSON.stringify([...this.entries].slice(-MOST_ENTRIES));
+    await mkdir(dirname(path), { recursive: true })
+      .then(() => writeAtomically(path, `${hashOf(stamp + text)}\n${text}`))
+      .catch(() => undefined);
+  }
+
+  /** What was used last is kept longest. */
+  private get(key: string): unknown {
+    const value = this.entries.get(key);
+    if (this.entries.delete(key)) this.entries.set(key, value);
+    return value;
+  }
+
+  private set<T>(key: string, value: T): T {
+    this.isChanged = true;
+    this.entries.set(key, value);
+    return value;
+  }
+}
+
+function keyOf(scenario: Scenario, buildId: string): string {
+  return hashOf(scenarioFingerprint(scenario) + buildId);
+}
+
+function placesOf({ page, snippets }: Scenario): string {
+  return hashOf([page.source.file, page.source.text, snippets.map(({ responses }) => responses.map(({ text }) => text.span()))]);
+}
+
+/** A version number would not change between two commits of a git install. */
+function ownCodeHash(): string {
+  const root = fileURLToPath(new URL('..', import.meta.url));
+  const files = readdirSync(root, { recursive: true, encoding: 'utf8' }).filter((name) => /(?<!\.d)\.[jt]s$/.test(name));
+  return hashOf(['../package.json', ...files.sort()].map((name) => readFileSync(join(root, name), 'latin1')).join(''));
+}

@@ -1,0 +1,61 @@
+import { javaText } from '../compare/stash.js';
+import type { Expected } from '../plan/model.js';
+import { reasonOf, type Reply } from '../server/reply.js';
+import { withDeadline } from '../syntax/deadline.js';
+import { endpointOf } from '../syntax/endpoint.js';
+import { compileJavaRegex } from '../syntax/java-regex.js';
+import { compiled } from '../syntax/annotations.js';
+import { get, itemsOf, membersOf, scalarOf } from '../syntax/json.js';
+import { CATCH_STATUSES, type RequestStep } from '../syntax/steps.js';
+import { diagnostic, type Diagnostic } from '../text/diagnostic.js';
+import { count } from '../text/wording.js';
+
+export function showsError(shown: readonly Expected[]): boolean {
+  return shown.some((expected) => 'value' in expected && get(expected.value, 'error') !== undefined);
+}
+
+/** What is wrong with the status of an answer, given what the page expects. */
+export function statusFault(step: RequestStep, reply: Reply, shown: readonly Expected[]): Diagnostic | undefined {
+  const answered = `${reply.status}${reply.isOk ? '' : `: ${reply.reason}`}`;
+  if (step.catch !== undefined) {
+    if (isCaught(step, step.catch, reply)) return undefined;
+    return diagnostic('catch-mismatch', step.span, `The page expects the error ${step.catch}, but the server answered ${answered}`);
+  }
+  const ignored = endpointOf(step).parameters.get('ignore')?.split(',') ?? [];
+  const saysNo = reply.status === 404 && step.method === 'HEAD';
+  const showsNotFound = reply.status === 404 && !get(reply.json, 'error') && shown.some((expected) => 'value' in expected && /"found"\s*:\s*false|not_found/.test(expected.text.text));
+  if (reply.isOk || saysNo || showsNotFound || ignored.includes(String(reply.status)) || showsError(shown)) return undefined;
+  return diagnostic('request-failed', step.span, `The server answered ${answered}`);
+}
+
+function isCaught({ span }: RequestStep, wanted: string, { status, json }: Reply): boolean {
+  if (wanted === 'request') return status >= 400 && (status === 503 || !Object.values(CATCH_STATUSES).includes(status));
+  if (!wanted.startsWith('/')) return status === CATCH_STATUSES[wanted];
+  const error = get(json, 'error');
+  const pattern = compiled(span, () => compileJavaRegex(wanted.slice(1, -1)));
+  return status >= 400 && error !== undefined && withDeadline(span, () => pattern.test(javaText(error)));
+}
+
+/** A 200 can hide failed items or shards. That is a fault unless the page shows it. */
+export function hiddenFault(step: RequestStep, { json }: Reply, shown: readonly Expected[], allowsShardFailures: boolean): Diagnostic | undefined {
+  if (shown.some(({ text }) => /\b(?:error|reason|cause)\b|"errors"\s*:\s*true/.test(text.text))) return undefined;
+  const { api } = endpointOf(step);
+  const bulkItems = api.endsWith('_bulk') ? itemsOf(get(json, 'items')).map((item) => membersOf(item)[0]?.value) : [];
+  const searches = api.includes('_msearch') ? itemsOf(get(json, 'responses')) : [];
+  const shards = allowsShardFailures ? [] : [json, ...searches].flatMap((answer) => itemsOf(get(answer, '_shards', 'failures')));
+  const documents = /_(?:reindex|by_query)$/.test(api) ? itemsOf(get(json, 'failures')) : [];
+  const groups = [
+    { noun: 'bulk item', errors: bulkItems.map((item) => get(item, 'error')) },
+    { noun: 'search', errors: searches.map((answer) => get(answer, 'error')) },
+    { noun: 'shard', errors: shards.map((failure) => get(failure, 'reason') ?? failure) },
+    { noun: 'document', errors: documents.map((failure) => get(failure, 'cause') ?? get(failure, 'reason') ?? failure) },
+  ];
+  for (const { noun, errors } of groups) {
+    const failed = errors.filter((error) => error !== undefined);
+    if (failed.length === 0) continue;
+    const amount = count(failed.length, noun, noun === 'search' ? 'searches' : undefined);
+    return diagnostic('partial-failure', step.span, `The server answered 200, but ${amount} failed: ${reasonOf(failed[0])}`);
+  }
+  const isCut = scalarOf(get(json, 'errors')) === 'true' && api.endsWith('_bulk');
+  return isCut ? diagnostic('partial-failure', step.span, 'The server answered 200, but some bulk items failed') : undefined;
+}
