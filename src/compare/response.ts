@@ -24,7 +24,7 @@ export interface Circumstances {
 /** How a block differs from the answer: all that `--update` needs to mend it. */
 export type Mismatch = { expected: Expected; reply: Reply } & (
   | { kind: 'json'; differences: JsonDifference[] }
-  | { kind: 'table'; table: ShownTable; result: Result; comparison: TableComparison }
+  | { kind: 'table'; table: ShownTable; result: Result; comparison: TableComparison; isVolatile: boolean }
   | { kind: 'text'; actual: string }
   | { kind: 'empty'; actual: string }
 );
@@ -82,7 +82,7 @@ function tableVerdict(expected: Expected, table: ShownTable, reply: Reply, { que
   const comparison = compareTable(table, result, query ?? { rank: (row) => row, hasSets: false, isVolatile: false });
   if (comparison.differences.length > 0) {
     const diagnostics = capped(comparison.differences, (difference) => explainTable(difference, result));
-    return { diagnostics, mismatch: { kind: 'table', expected, reply, table, result, comparison } };
+    return { diagnostics, mismatch: { kind: 'table', expected, reply, table, result, comparison, isVolatile: query?.isVolatile ?? false } };
   }
   if (query?.isVolatile) {
     return { diagnostics: [diagnostic('volatile-query', span, 'The query is random or reads the clock, so only the columns were compared')] };

@@ -51,3 +51,15 @@ export function touchedBy(plan: PagePlan, changed: ReadonlySet<string>): PagePla
 function mentions({ annotations, query }: Snippet, setup: string): boolean {
   return [...annotations.setups, ...annotations.teardowns].some(({ value }) => value === setup) || (query?.text.includes(setup) ?? false);
 }
+
+/** Keeps the scenarios that are among these. */
+export function within(plan: PagePlan, chosen: ReadonlySet<Scenario>): PagePlan {
+  return { ...plan, scenarios: plan.scenarios.filter((scenario) => chosen.has(scenario)) };
+}
+
+/** Keeps of a fresh plan the snippets that an earlier plan of the same page had, wherever they stand now. */
+export function sameSnippets(fresh: PagePlan, earlier: PagePlan): PagePlan {
+  const ids = new Set(earlier.scenarios.flatMap(({ snippets }) => snippets.map(({ id }) => id)));
+  const scenarios = fresh.scenarios.map((scenario) => ({ ...scenario, snippets: scenario.snippets.filter(({ id }) => ids.has(id)) }));
+  return { ...fresh, scenarios: scenarios.filter(({ snippets }) => snippets.length > 0) };
+}

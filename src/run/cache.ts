@@ -22,11 +22,16 @@ export class Cache {
 
   private constructor(
     private readonly file: { path: string; stamp: string } | undefined,
-    private readonly entries: Map<string, unknown>,
+    private readonly entries: Map<string, unknown> | undefined,
   ) {}
 
   /** One that keeps nothing. */
   static none(): Cache {
+    return new Cache(undefined, undefined);
+  }
+
+  /** One that lasts as long as the process. */
+  static inMemory(): Cache {
     return new Cache(undefined, new Map());
   }
 
@@ -37,12 +42,12 @@ export class Cache {
   }
 
   readonly remember = async <T>(text: string, parse: () => Promise<T>): Promise<T> => {
-    if (!this.file) return parse();
+    if (!this.entries) return parse();
     return (this.get(hashOf(text)) as T | undefined) ?? this.set(hashOf(text), await parse());
   };
 
   recall(scenario: Scenario, buildId: string | undefined): Outcome[] | undefined {
-    const found = this.file && buildId ? (this.get(keyOf(scenario, buildId)) as Passes | undefined) : undefined;
+    const found = this.holds(buildId) ? (this.get(keyOf(scenario, buildId)) as Passes | undefined) : undefined;
     if (!found || (found.places !== undefined && found.places !== placesOf(scenario))) return undefined;
     return found.outcomes.map((outcome) => ({ ...outcome, isCached: outcome.status === 'passed', durationMs: undefined }));
   }
@@ -50,7 +55,7 @@ export class Cache {
   /** A scenario with any failure is forgotten. */
   keep(scenario: Scenario, buildId: string | undefined, outcomes: Outcome[]): void {
     const hasPassed = outcomes.length === scenario.snippets.length && outcomes.every(({ status }) => status === 'passed' || status === 'skipped');
-    if (!this.file || !buildId || !hasPassed) return;
+    if (!this.holds(buildId) || !hasPassed) return;
     const places = outcomes.some(({ diagnostics }) => diagnostics.length > 0) ? placesOf(scenario) : undefined;
     this.set(keyOf(scenario, buildId), { outcomes, places } satisfies Passes);
   }
@@ -59,28 +64,33 @@ export class Cache {
     if (!this.file || !this.isChanged) return;
     this.isChanged = false;
     const { path, stamp } = this.file;
-    const text = JSON.stringify([...this.entries].slice(-MOST_ENTRIES));
+    const text = JSON.stringify([...(this.entries ?? [])].slice(-MOST_ENTRIES));
     await mkdir(dirname(path), { recursive: true })
       .then(() => writeAtomically(path, `${hashOf(stamp + text)}\n${text}`))
       .catch(() => undefined);
   }
 
+  /** Another's cluster has no build id, and its passes are not kept beyond the process. */
+  private holds(buildId: string | undefined): boolean {
+    return this.entries !== undefined && (buildId !== undefined || !this.file);
+  }
+
   /** What was used last is kept longest. */
   private get(key: string): unknown {
-    const value = this.entries.get(key);
-    if (this.entries.delete(key)) this.entries.set(key, value);
+    const value = this.entries?.get(key);
+    if (this.entries?.delete(key)) this.entries.set(key, value);
     return value;
   }
 
   private set<T>(key: string, value: T): T {
     this.isChanged = true;
-    this.entries.set(key, value);
+    this.entries?.set(key, value);
     return value;
   }
 }
 
-function keyOf(scenario: Scenario, buildId: string): string {
-  return hashOf(scenarioFingerprint(scenario) + buildId);
+function keyOf(scenario: Scenario, buildId: string | undefined): string {
+  return hashOf([scenarioFingerprint(scenario), buildId ?? scenario.settings.target]);
 }
 
 function placesOf({ page, snippets }: Scenario): string {

@@ -1,6 +1,6 @@
 import type { Target } from '../config/target.js';
 import { batchesOf, costOf } from '../plan/batches.js';
-import type { Scenario } from '../plan/model.js';
+import type { PagePlan, Scenario } from '../plan/model.js';
 import { DoctestError } from '../text/errors.js';
 import { hashOf } from '../text/hash.js';
 import type { Listener } from './batch.js';
@@ -28,10 +28,22 @@ export interface Finished {
 }
 
 /** The outcomes of a scenario that needs no server, because nothing in it is sent or because it has passed before. */
-export async function knownOutcomes(scenario: Scenario, { servers, cache }: Pick<Schedule, 'servers' | 'cache'>): Promise<Outcome[] | undefined> {
+async function knownOutcomes(scenario: Scenario, { servers, cache }: Pick<Schedule, 'servers' | 'cache'>): Promise<Outcome[] | undefined> {
   const { snippets, settings } = scenario;
   if (snippets.some(({ skip, steps }) => steps && !skip)) return cache.recall(scenario, await servers.buildId(settings.target));
   return snippets.map(({ skip }) => notRun(skip ? 'skipped' : 'failed', skip?.reason));
+}
+
+/** Gives a listener for plans that starts a server as soon as one is sure to be needed, so that parsing goes on meanwhile. */
+export function startAhead(schedule: Schedule): (plan: PagePlan) => Promise<void> {
+  let isStarted = false;
+  return async ({ scenarios, settings: { target } }) => {
+    for (const scenario of scenarios) {
+      if (isStarted || target.kind === 'url' || (await knownOutcomes(scenario, schedule))) continue;
+      isStarted = true;
+      void schedule.servers.cluster(target, 0);
+    }
+  };
 }
 
 /** Runs scenarios, one target after another, and each target's on as many servers as there are workers. */

@@ -11,6 +11,8 @@ interface Pool {
 
 /** The servers of a run, by target and worker. Each is started when it is first asked for. */
 export class Servers {
+  /** How long the process had been idle when the first server was ready. */
+  idleMsAtFirstServer: number | undefined;
   private readonly pools = new Map<string, Pool>();
 
   constructor(private readonly host: Host) {}
@@ -24,7 +26,7 @@ export class Servers {
     if (!clusters[worker]) {
       clusters[worker] = provider.then((found) => found.open(worker));
       // It may be started ahead of need, and fail before anyone waits for it.
-      clusters[worker].catch(() => undefined);
+      clusters[worker].then(() => (this.idleMsAtFirstServer ??= performance.eventLoopUtilization().idle), () => undefined);
     }
     return clusters[worker];
   }

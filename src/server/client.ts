@@ -5,8 +5,7 @@ import { createRequire } from 'node:module';
 import { addAbortSignal } from 'node:stream';
 import type * as Elasticsearch from '@elastic/elasticsearch';
 import type { UrlTarget } from '../config/target.js';
-import { isNdjson } from '../syntax/endpoint.js';
-import { printJson } from '../syntax/json.js';
+import { bodyText } from '../syntax/endpoint.js';
 import type { Request } from '../syntax/steps.js';
 import { encodeTarget } from '../syntax/url.js';
 import { causeOf, UsageError } from '../text/errors.js';
@@ -28,11 +27,6 @@ const MAX_HEADER_BYTES = 1024 * 1024;
 /** Loads in about two thirds of the time as CommonJS. Call it early, while something else is awaited. */
 export function clientLibrary(): typeof Elasticsearch {
   return createRequire(import.meta.url)('@elastic/elasticsearch') as typeof Elasticsearch;
-}
-
-export function bodyText(request: Request): string | undefined {
-  const lines = request.body.map((value) => printJson(value));
-  return lines.length > 1 || (lines.length > 0 && isNdjson(request)) ? `${lines.join('\n')}\n` : lines[0];
 }
 
 /** Talks to one server through the official client's transport: no retries, no product check, no rewriting. */

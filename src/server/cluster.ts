@@ -23,8 +23,6 @@ export interface Cluster {
 export interface Host {
   env: NodeJS.ProcessEnv;
   signal?: AbortSignal;
-  /** Whether to wait for a server that another run is using. */
-  waitsForTurn?: boolean;
   /** A line of progress for the user. */
   tell(message: string): void;
 }

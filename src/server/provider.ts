@@ -15,10 +15,10 @@ export interface Provider {
 
 export async function providerOf(target: Target, host: Host): Promise<Provider> {
   if (target.kind === 'url') {
-    return { open: async () => (await import('./foreign/foreign-cluster.js')).ForeignCluster.open(target, host) };
+    return { open: async () => (await import('./foreign/foreign-cluster.js')).ForeignCluster.open(target) };
   }
   const found = await findWarm(target, host.env);
-  const warm = found && (!found.isBusy || host.waitsForTurn) ? found : undefined;
+  const warm = found?.isBusy ? undefined : found;
   let build: Promise<Build> | undefined;
   const chosen = (): Promise<Build> => (build ??= chooseBuild({ ...target, engine: warm?.engine ?? target.engine }, host));
   return {

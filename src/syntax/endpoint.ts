@@ -1,4 +1,4 @@
-import { get, itemsOf, membersOf, scalarOf, scalarsOf, type Json } from './json.js';
+import { get, itemsOf, membersOf, printJson, scalarOf, scalarsOf, type Json } from './json.js';
 import type { Request } from './steps.js';
 import { parseTarget } from './url.js';
 
@@ -58,8 +58,14 @@ export function isRead(request: Request): boolean {
   return effect === 'query' || effect === 'inspect';
 }
 
-export function isNdjson(request: Request): boolean {
+function isNdjson(request: Request): boolean {
   return /(?:^|\/)_(?:bulk|msearch(?:\/template)?|fleet_msearch)$/.test(endpointOf(request).api);
+}
+
+/** The body as it goes over the wire. */
+export function bodyText(request: Request): string | undefined {
+  const lines = request.body.map((value) => printJson(value));
+  return lines.length > 1 || (lines.length > 0 && isNdjson(request)) ? `${lines.join('\n')}\n` : lines[0];
 }
 
 export function writesDocuments(request: Request): boolean {

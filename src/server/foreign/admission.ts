@@ -1,30 +1,24 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { UrlTarget } from '../../config/target.js';
 import { ServerError, UsageError } from '../../text/errors.js';
 import { listOf } from '../../text/wording.js';
 import { Client } from '../client.js';
-import type { Host } from '../cluster.js';
 import { Fault, Rejection } from '../faults.js';
 import { identify } from '../identity.js';
 import { readCatalog } from '../state/catalog.js';
 import { readState } from '../state/kinds.js';
 import { undoAll } from '../state/restore.js';
 import { claimedChanges, describeClaims } from './claims.js';
-import { isAlive, Ledger, type Entry } from './ledger.js';
+import { isAlive, Ledger, LEDGER_NAME, type Entry } from './ledger.js';
 
 /** The stack's own indices that servers do not mark as system indices. Any other name, with a dot or not, is a user's. */
 const OF_THE_STACK =
   /^(?:\.(?:security|kibana|tasks$|watches$|triggered_watches$|watcher-history|monitoring-|ml-|async-search$|apm-|slm-history|logs-deprecation|logs-elasticsearch\.|transform-|reporting-|internal\.alerts|slo-observability|fleet-)|ilm-history-\d)/;
 
 /** Takes the cluster's lock, or refuses the cluster. Nothing is written before it is known to be safe. */
-export async function admit(client: Client, ledger: Ledger, { url, allowExisting }: UrlTarget, host: Host): Promise<void> {
+export async function admit(client: Client, ledger: Ledger, { url, allowExisting }: UrlTarget): Promise<void> {
   for (;;) {
     const other = await ledger.read();
-    if (other && isAlive(other)) {
-      if (!host.waitsForTurn) throw busy(url, other);
-      await sleep(200, undefined, { signal: host.signal });
-      continue;
-    }
+    if (other && isAlive(other)) throw busy(url, other);
     if (other && other.claims.length > 0) {
       const left = listOf(describeClaims(other.claims));
       throw new UsageError(`A run that did not finish left this on ${url}: ${left}.\nTo remove just that, run: doctest clean --url ${url}`);
@@ -38,6 +32,7 @@ export async function admit(client: Client, ledger: Ledger, { url, allowExisting
     }
     if (other) await ledger.remove(other.run);
     if (await ledger.take()) return;
+    if (!(await ledger.read())) throw new UsageError(`${url} has a template named ${LEDGER_NAME} that is not ours. A run needs that name.`);
   }
 }
 

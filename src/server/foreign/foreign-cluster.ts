@@ -3,7 +3,7 @@ import { isRead } from '../../syntax/endpoint.js';
 import type { Request } from '../../syntax/steps.js';
 import { ServerError } from '../../text/errors.js';
 import { Client, type Patience } from '../client.js';
-import type { Cluster, Host } from '../cluster.js';
+import type { Cluster } from '../cluster.js';
 import { Refusal, Rejection, type Fault } from '../faults.js';
 import { identify, type Identity } from '../identity.js';
 import type { Reply } from '../reply.js';
@@ -22,6 +22,8 @@ import { intentOf, type Intent } from './intent.js';
 import { Ledger } from './ledger.js';
 import { indicesRestored } from './restored.js';
 
+const GRACE_MS = 2000;
+
 /** A cluster that someone else runs. Each write is checked first, and only what we made is removed. */
 export class ForeignCluster implements Cluster {
   private claims: Claim[] = [];
@@ -36,12 +38,12 @@ export class ForeignCluster implements Cluster {
     private readonly first: Map<Kind, Items>,
   ) {}
 
-  static async open(target: UrlTarget, host: Host): Promise<ForeignCluster> {
+  static async open(target: UrlTarget): Promise<ForeignCluster> {
     const client = new Client(target);
     try {
       const identity = await identify(client);
       const ledger = new Ledger(client, identity);
-      await admit(client, ledger, target, host);
+      await admit(client, ledger, target);
       return new ForeignCluster(target, client, identity, ledger, await readState(client, identity));
     } catch (error) {
       client.close();
@@ -119,9 +121,18 @@ export class ForeignCluster implements Cluster {
     const planned = { ...intent, stores: [...intent.stores, ...restored] };
     const ahead = claimsAhead(request, planned, before, this.target.allowExisting).filter((claim) => !isKnown(claim));
     await this.record([...earlier, ...ahead]);
-    const reply = await this.client.send(request, patience);
+    const reply = await this.sendWithGrace(request, patience);
     await this.record(claimsAfter(earlier, { request, intent, reply, ahead, before, after: await this.holdings(intent) }));
     return reply;
+  }
+
+  /** An interrupted run waits a moment for a write, which could otherwise land after the clean-up. */
+  private async sendWithGrace(request: Request, { timeoutMs, signal }: Patience): Promise<Reply> {
+    signal?.throwIfAborted();
+    const late = new AbortController();
+    const abortLater = (): void => void setTimeout(() => late.abort(), GRACE_MS).unref();
+    signal?.addEventListener('abort', abortLater);
+    return this.client.send(request, { timeoutMs, signal: late.signal }).finally(() => signal?.removeEventListener('abort', abortLater));
   }
 
   private async holdings({ kind }: Intent): Promise<Holdings> {

@@ -1,0 +1,83 @@
+import { existsSync } from 'node:fs';
+import { appendFile, mkdir } from 'node:fs/promises';
+import { dirname, join, resolve } from 'node:path';
+import type { ReporterName } from '../config/choices.js';
+import type { Config } from '../config/schema.js';
+import { findingsOf, type Report } from '../report/model.js';
+import { masked } from '../report/secrets.js';
+import type { Reporter, View } from '../report/view.js';
+import { causeOf, codeOf, UsageError } from '../text/errors.js';
+import { ancestors, readSource, reportedName, writeAtomically } from '../text/files.js';
+import { Source } from '../text/source.js';
+import type { Arguments } from './arguments.js';
+import { ownPackage } from './help.js';
+import { hasColour, type Terminal } from './terminal.js';
+
+const REPORTERS: Record<ReporterName, () => Promise<Reporter>> = {
+  terminal: async () => (await import('../report/terminal.js')).terminalReport,
+  json: () => Promise.resolve((report) => `${JSON.stringify(report, null, 2)}\n`),
+  junit: async () => (await import('../report/junit.js')).junitReport,
+  github: async () => (await import('../report/github.js')).githubReport,
+  sarif: async () => (await import('../report/sarif.js')).sarifReport,
+  html: async () => (await import('../report/html/page.js')).htmlReport,
+};
+
+export interface Output {
+  name: ReporterName;
+  /** Missing for standard output. */
+  path?: string;
+}
+
+/** Call it before the run, so that a long run does not end in a report that cannot be written. */
+export async function outputsOf({ reporter = [] }: Config, { env, cwd }: Terminal): Promise<Output[]> {
+  const outputs = [reporter].flat().map((spec): Output => {
+    const [name, path] = spec.split(/=(.*)/s);
+    return { name: name as ReporterName, path };
+  });
+  const printed = outputs.filter(({ path }) => path === undefined).map(({ name }) => name);
+  const isForMachines = printed.some((name) => name !== 'terminal' && name !== 'github');
+  if (isForMachines && printed.length > 1) throw new UsageError(`${printed.join(' and ')} cannot share standard output. Give one a file, as in --reporter json=report.json.`);
+  if (!isForMachines && !printed.includes('terminal')) outputs.unshift({ name: 'terminal' });
+  if (!isForMachines && env.GITHUB_ACTIONS === 'true' && !outputs.some(({ name }) => name === 'github')) outputs.push({ name: 'github' });
+  for (const { path } of outputs) {
+    if (path === undefined) continue;
+    await mkdir(dirname(path), { recursive: true }).catch((error: unknown) => {
+      throw new UsageError(`Cannot write the report ${reportedName(path, cwd)}: ${causeOf(error)}.`);
+    });
+  }
+  return outputs;
+}
+
+/** Writes every report that it can, and gives the exit code. */
+export async function writeReports(report: Report, outputs: readonly Output[], secrets: readonly string[], args: Arguments, terminal: Terminal): Promise<number> {
+  const { cwd, env, stdout, stderr } = terminal;
+  const view = await viewOf(report, secrets, args, cwd);
+  const faults: string[] = [];
+  const noting = (what: string) => (error: unknown) => {
+    // A reader such as `head` may leave early, and that changes no verdict.
+    if (codeOf(error) === 'EPIPE') stderr.write('Standard output was closed before the report was through.\n');
+    else faults.push(`Cannot write ${what}: ${causeOf(error)}.`);
+  };
+  for (const { name, path } of outputs) {
+    const rendered = (await REPORTERS[name]())(report, { ...view, hasColour: path === undefined && hasColour(terminal) });
+    // GitHub takes this for a command anywhere in a line.
+    const text = name === 'terminal' && env.GITHUB_ACTIONS ? rendered.replaceAll('##[', '## [') : rendered;
+    if (path !== undefined) await writeAtomically(path, text).catch(noting(`the report ${reportedName(path, cwd)}`));
+    else await new Promise<void>((done, fail) => stdout.write(text, (error) => (error ? fail(error) : done()))).catch(noting('the report'));
+    if (name === 'github' && env.GITHUB_STEP_SUMMARY && report.command !== 'list') {
+      await appendFile(env.GITHUB_STEP_SUMMARY, (await import('../report/github.js')).githubSummary(report)).catch(noting('the job summary'));
+    }
+  }
+  for (const message of [...(report.error ? [report.error.message] : []), ...faults]) stderr.write(`doctest: ${message}\n`);
+  return faults.length > 0 ? Math.max(report.exitCode, 2) : report.exitCode;
+}
+
+async function viewOf(report: Report, secrets: readonly string[], { isVerbose, rerunFlags }: Arguments, cwd: string): Promise<Omit<View, 'hasColour'>> {
+  const sources = new Map<string, Source>();
+  for (const file of new Set(findingsOf(report).map(({ finding }) => finding.file))) {
+    const source = await readSource(resolve(cwd, file), cwd).catch(() => undefined);
+    if (source && !source.text.includes('\0')) sources.set(file, new Source(source.path, file, masked(source.text, secrets)));
+  }
+  const checkout = ancestors(cwd).find((folder) => existsSync(join(folder, '.git'))) ?? cwd;
+  return { sources, isVerbose, rerunFlags, prefix: reportedName(cwd, checkout), toolVersion: ownPackage().version };
+}

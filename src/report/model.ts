@@ -1,0 +1,77 @@
+import type { Diagnostic } from '../text/diagnostic.js';
+
+export const REPORT_VERSION = 1;
+
+export interface Finding extends Diagnostic {
+  /** The baseline lists it, so it does not fail the run. */
+  known?: boolean;
+}
+
+/** What became of one snippet. */
+export interface Result {
+  /** Stays the same when lines move. Unique within a file. */
+  id: string;
+  /** Relative to the working folder. */
+  file: string;
+  /** Of the opening fence or delimiter. */
+  line: number;
+  language: 'console' | 'esql';
+  /** The first line of the request or query. */
+  title: string;
+  /** The line of the first snippet of its scenario. */
+  scenario: number;
+  /** The setups that run just before it. */
+  setups: string[];
+  /** Missing in the output of `list`. */
+  status?: 'passed' | 'failed' | 'skipped' | 'blocked';
+  /** Why it was skipped or blocked. */
+  reason?: string;
+  cached: boolean;
+  /** What was really checked: `status`, `response`, `format:csv`, `cursor` and so on. */
+  checks: string[];
+  diagnostics: Finding[];
+  durationMs?: number;
+  /** For a failure: the last request that was sent, in Console syntax and as a command. */
+  request?: string;
+  curl?: string;
+  /** The baseline lists its failure, so it does not fail the run. */
+  known?: boolean;
+}
+
+export interface Summary {
+  passed: number;
+  failed: number;
+  skipped: number;
+  blocked: number;
+}
+
+export interface Report {
+  version: typeof REPORT_VERSION;
+  command: 'run' | 'lint' | 'list';
+  /** 0: all well. 1: the docs are wrong. 2: nothing to test, or a refusal. 3: the server was lost. 130: interrupted. */
+  exitCode: number;
+  summary: Summary;
+  results: Result[];
+  /** Those that belong to no result. */
+  diagnostics: Finding[];
+  /** How many pages were read. */
+  pages: number;
+  /** Why the run ended before it was through. */
+  error?: { message: string; exitCode: number };
+  /** The files that `--update` rewrote. */
+  updated?: string[];
+  /** `plan` is the same for all shards that were cut from the same pages. */
+  shard?: { index: number; total: number; plan: string };
+  /** The seed of `--shuffle`. */
+  seed?: number;
+  timing?: { totalMs: number; serverStartMs: number; serverWorkMs: number; ownMs: number };
+}
+
+export function isFailure({ status }: Result): boolean {
+  return status === 'failed' || status === 'blocked';
+}
+
+/** Each with the result that it belongs to, if any. */
+export function findingsOf({ results, diagnostics }: Report): { finding: Finding; result?: Result }[] {
+  return [...diagnostics.map((finding) => ({ finding })), ...results.flatMap((result) => result.diagnostics.map((finding) => ({ finding, result })))];
+}
