@@ -35,9 +35,18 @@ export function defineConfig(config: Config): Config {
   return config;
 }
 
-async function perform(stage: typeof pipeline.run, { paths = [], cwd = process.cwd(), config, update, signal, ...rest }: Options): Promise<Report> {
+async function perform(
+  stage: typeof pipeline.run,
+  { paths = [], cwd = process.cwd(), config, update, signal, ...rest }: Options,
+): Promise<Report> {
   const { validateConfig } = await import('./config/validate.js');
   const { env } = process;
-  const project = await openProject({ paths, cwd, env, configFile: config, flags: validateConfig(rest, () => 'In the options') });
+  const project = await openProject({
+    paths,
+    cwd,
+    env,
+    configFile: config,
+    flags: validateConfig(rest, () => 'In the options'),
+  });
   return (await stage(project, { cwd, env, update, signal, tell: () => undefined })).report;
 }

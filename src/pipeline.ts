@@ -52,7 +52,10 @@ export async function run(project: Project, job: Job): Promise<Done> {
     let checked: Checked & { updated?: string[] } = { plans: chosen, outcomes: finished.outcomes };
     if (!finished.error && !job.signal?.aborted) {
       if (job.trySkipped) await trySkipped(scenarios, checked.outcomes, schedule);
-      if (job.update) checked = await (await import('./update/update.js')).updatePages(checked, (some, overlay) => recheck(some, overlay, job, schedule));
+      if (job.update)
+        checked = await (
+          await import('./update/update.js')
+        ).updatePages(checked, (some, overlay) => recheck(some, overlay, job, schedule));
     }
     const error = finished.error ?? (job.kept ? undefined : await servers.close().then(() => undefined, asRunError));
     let draft: Draft = {
@@ -79,17 +82,34 @@ export async function lint(project: Project, job: Job): Promise<Done> {
 export async function list(project: Project, job: Job): Promise<Done> {
   const { plans, scenarios } = await planOnly(project, job);
   const results = scenarios.flatMap((scenario) => scenario.snippets.map((snippet) => plannedResult(snippet, scenario)));
-  return { report: completed({ command: 'list', pages: plans.length, results, diagnostics: [], error: endingOf(plans, new Map(), undefined, job) }), plans };
+  return {
+    report: completed({
+      command: 'list',
+      pages: plans.length,
+      results,
+      diagnostics: [],
+      error: endingOf(plans, new Map(), undefined, job),
+    }),
+    plans,
+  };
 }
 
-async function planOnly(project: Project, job: Job): Promise<{ plans: PagePlan[]; chosen: PagePlan[]; scenarios: Scenario[] }> {
+async function planOnly(
+  project: Project,
+  job: Job,
+): Promise<{ plans: PagePlan[]; chosen: PagePlan[]; scenarios: Scenario[] }> {
   const cache = await openCache(project, job);
   const plans = await plan(project, job, cache);
   await cache.save();
   return { plans, ...(await choose(plans, project, job)) };
 }
 
-async function plan({ pages }: Project, { cwd, signal }: Job, cache: Cache, onPlanned?: (plan: PagePlan) => Promise<void>): Promise<PagePlan[]> {
+async function plan(
+  { pages }: Project,
+  { cwd, signal }: Job,
+  cache: Cache,
+  onPlanned?: (plan: PagePlan) => Promise<void>,
+): Promise<PagePlan[]> {
   const loader = new Loader(cwd, cache.remember);
   const plans: PagePlan[] = [];
   for (const { path, settings } of pages) {
@@ -104,7 +124,10 @@ async function recheck(earlier: readonly PagePlan[], overlay: Overlay, job: Job,
   const loader = new Loader(job.cwd, schedule.cache.remember, overlay);
   const plans: PagePlan[] = [];
   for (const old of earlier) plans.push(sameSnippets(await loader.plan(old.page.source.path, old.settings), old));
-  const { outcomes, error } = await runScenarios(plans.flatMap(({ scenarios }) => scenarios), { ...schedule, stopsAt: undefined });
+  const { outcomes, error } = await runScenarios(
+    plans.flatMap(({ scenarios }) => scenarios),
+    { ...schedule, stopsAt: undefined },
+  );
   job.signal?.throwIfAborted();
   if (error) throw error;
   return { plans, outcomes };

@@ -19,6 +19,12 @@ for (const [signal, code] of Object.entries({ SIGHUP: 129, SIGINT: 130, SIGTERM:
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
 
 const { stdout, stderr, env } = process;
-const exitCode = await main(process.argv.slice(2), { cwd: process.cwd(), env, stdout, stderr, signal: interruption.signal });
+const exitCode = await main(process.argv.slice(2), {
+  cwd: process.cwd(),
+  env,
+  stdout,
+  stderr,
+  signal: interruption.signal,
+});
 // A pull that was given up would keep the process alive.
 stderr.write('', () => process.exit(signalCode ?? exitCode));

@@ -7,24 +7,46 @@ import type { Arguments } from './arguments.js';
 import { outputsOf, writeReports } from './output.js';
 import { Progress, type Terminal } from './terminal.js';
 
-export function projectOf({ operands, flags, configFile }: Arguments, { cwd, env }: Terminal, wants?: (path: string) => boolean): Promise<Project> {
+export function projectOf(
+  { operands, flags, configFile }: Arguments,
+  { cwd, env }: Terminal,
+  wants?: (path: string) => boolean,
+): Promise<Project> {
   return openProject({ paths: operands, cwd, env, flags, configFile }, wants);
 }
 
 /** `doctest`, `doctest lint` and `doctest list`. */
 export async function check(args: Arguments, terminal: Terminal): Promise<number> {
   const project = await projectOf(args, terminal);
-  if (project.pages.length === 0) throw new UsageError(`There is nothing to test: no Markdown or AsciiDoc page in ${args.operands.join(', ') || 'this folder'}.`);
+  if (project.pages.length === 0)
+    throw new UsageError(
+      `There is nothing to test: no Markdown or AsciiDoc page in ${args.operands.join(', ') || 'this folder'}.`,
+    );
   return (await checkProject(project, args, terminal, new Progress(terminal.stderr))).exitCode;
 }
 
-export async function checkProject(project: Project, args: Arguments, terminal: Terminal, progress: Progress, more: Partial<Job> = {}): Promise<{ exitCode: number; plans: PagePlan[] }> {
+export async function checkProject(
+  project: Project,
+  args: Arguments,
+  terminal: Terminal,
+  progress: Progress,
+  more: Partial<Job> = {},
+): Promise<{ exitCode: number; plans: PagePlan[] }> {
   const { cwd, env, signal } = terminal;
-  if (args.job.updateBaseline && !project.config.baseline) throw new UsageError('--update-baseline needs a file: pass --baseline FILE, or set "baseline" in the config.');
+  if (args.job.updateBaseline && !project.config.baseline)
+    throw new UsageError('--update-baseline needs a file: pass --baseline FILE, or set "baseline" in the config.');
   const outputs = await outputsOf(project.config, terminal);
   const secrets = secretsOf(project.pages.map(({ settings }) => settings));
   const stage = args.command === 'lint' ? lint : args.command === 'list' ? list : run;
-  const { report, plans } = await stage(project, { ...args.job, cwd, env, signal, tell: progress.tell, progress: progress.progress, ...more })
+  const { report, plans } = await stage(project, {
+    ...args.job,
+    cwd,
+    env,
+    signal,
+    tell: progress.tell,
+    progress: progress.progress,
+    ...more,
+  })
     .catch((error: unknown) => {
       throw error instanceof DoctestError ? new DoctestError(masked(error.message, secrets), error.exitCode) : error;
     })

@@ -1,7 +1,10 @@
 import { readFileSync } from 'node:fs';
 
 export function ownPackage(): { name: string; version: string } {
-  return JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as { name: string; version: string };
+  return JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as {
+    name: string;
+    version: string;
+  };
 }
 
 export const HELP = `Runs the console and esql snippets of your docs on a real Elasticsearch.

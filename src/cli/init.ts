@@ -40,7 +40,10 @@ export async function init({ operands: [docs = 'docs'] }: Arguments, { cwd, stdo
   const config = { $schema: `./node_modules/${ownPackage().name}/dist/config.schema.json`, server: DEFAULT_VERSION };
   const configPaths = CONFIG_NAMES.map((name) => join(cwd, name));
   const files: [string, string][] = [
-    [configPaths.find((path) => existsSync(path)) ?? join(cwd, 'doctest.config.json'), `${JSON.stringify(config, null, 2)}\n`],
+    [
+      configPaths.find((path) => existsSync(path)) ?? join(cwd, 'doctest.config.json'),
+      `${JSON.stringify(config, null, 2)}\n`,
+    ],
     [resolve(cwd, docs, 'doctest-example.md'), EXAMPLE],
   ];
   for (const [path, content] of files) {

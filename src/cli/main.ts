@@ -12,8 +12,13 @@ export async function main(argv: string[], terminal: Terminal): Promise<number> 
   } catch (error) {
     if (terminal.signal.aborted) return INTERRUPTED;
     const isExpected = error instanceof DoctestError;
-    const detail = terminal.env.DOCTEST_DEBUG && error instanceof Error ? error.stack : `${causeOf(error)}. Set DOCTEST_DEBUG=1 to see where.`;
-    terminal.stderr.write(`doctest: ${visible(isExpected ? error.message : `An unexpected error ended the run: ${detail}`)}\n`);
+    const detail =
+      terminal.env.DOCTEST_DEBUG && error instanceof Error
+        ? error.stack
+        : `${causeOf(error)}. Set DOCTEST_DEBUG=1 to see where.`;
+    terminal.stderr.write(
+      `doctest: ${visible(isExpected ? error.message : `An unexpected error ended the run: ${detail}`)}\n`,
+    );
     return isExpected ? error.exitCode : 2;
   }
 }
@@ -28,7 +33,9 @@ async function dispatch(args: Arguments, terminal: Terminal): Promise<number> {
     case 'run':
     case 'lint':
     case 'list':
-      return args.isWatching ? (await import('./watch.js')).watch(args, terminal) : (await import('./check.js')).check(args, terminal);
+      return args.isWatching
+        ? (await import('./watch.js')).watch(args, terminal)
+        : (await import('./check.js')).check(args, terminal);
     case 'merge':
       return (await import('./merge.js')).merge(args, terminal);
     case 'server':

@@ -36,9 +36,13 @@ export async function outputsOf({ reporter = [] }: Config, { env, cwd }: Termina
   });
   const printed = outputs.filter(({ path }) => path === undefined).map(({ name }) => name);
   const isForMachines = printed.some((name) => name !== 'terminal' && name !== 'github');
-  if (isForMachines && printed.length > 1) throw new UsageError(`${printed.join(' and ')} cannot share standard output. Give one a file, as in --reporter json=report.json.`);
+  if (isForMachines && printed.length > 1)
+    throw new UsageError(
+      `${printed.join(' and ')} cannot share standard output. Give one a file, as in --reporter json=report.json.`,
+    );
   if (!isForMachines && !printed.includes('terminal')) outputs.unshift({ name: 'terminal' });
-  if (!isForMachines && env.GITHUB_ACTIONS === 'true' && !outputs.some(({ name }) => name === 'github')) outputs.push({ name: 'github' });
+  if (!isForMachines && env.GITHUB_ACTIONS === 'true' && !outputs.some(({ name }) => name === 'github'))
+    outputs.push({ name: 'github' });
   for (const { path } of outputs) {
     if (path === undefined) continue;
     await mkdir(dirname(path), { recursive: true }).catch((error: unknown) => {
@@ -49,7 +53,13 @@ export async function outputsOf({ reporter = [] }: Config, { env, cwd }: Termina
 }
 
 /** Writes every report that it can, and gives the exit code. */
-export async function writeReports(report: Report, outputs: readonly Output[], secrets: readonly string[], args: Arguments, terminal: Terminal): Promise<number> {
+export async function writeReports(
+  report: Report,
+  outputs: readonly Output[],
+  secrets: readonly string[],
+  args: Arguments,
+  terminal: Terminal,
+): Promise<number> {
   const { cwd, env, stdout, stderr } = terminal;
   const view = await viewOf(report, secrets, args, cwd);
   const faults: string[] = [];
@@ -59,24 +69,39 @@ export async function writeReports(report: Report, outputs: readonly Output[], s
     else faults.push(`Cannot write ${what}: ${causeOf(error)}.`);
   };
   for (const { name, path } of outputs) {
-    const rendered = (await REPORTERS[name]())(report, { ...view, hasColour: path === undefined && hasColour(terminal) });
+    const rendered = (await REPORTERS[name]())(report, {
+      ...view,
+      hasColour: path === undefined && hasColour(terminal),
+    });
     // GitHub takes this for a command anywhere in a line.
     const text = name === 'terminal' && env.GITHUB_ACTIONS ? rendered.replaceAll('##[', '## [') : rendered;
     if (path !== undefined) await writeAtomically(path, text).catch(noting(`the report ${reportedName(path, cwd)}`));
-    else await new Promise<void>((done, fail) => stdout.write(text, (error) => (error ? fail(error) : done()))).catch(noting('the report'));
+    else
+      await new Promise<void>((done, fail) => stdout.write(text, (error) => (error ? fail(error) : done()))).catch(
+        noting('the report'),
+      );
     if (name === 'github' && env.GITHUB_STEP_SUMMARY && report.command !== 'list') {
-      await appendFile(env.GITHUB_STEP_SUMMARY, (await import('../report/github.js')).githubSummary(report)).catch(noting('the job summary'));
+      await appendFile(env.GITHUB_STEP_SUMMARY, (await import('../report/github.js')).githubSummary(report)).catch(
+        noting('the job summary'),
+      );
     }
   }
-  for (const message of [...(report.error ? [report.error.message] : []), ...faults]) stderr.write(`doctest: ${message}\n`);
+  for (const message of [...(report.error ? [report.error.message] : []), ...faults])
+    stderr.write(`doctest: ${message}\n`);
   return faults.length > 0 ? Math.max(report.exitCode, 2) : report.exitCode;
 }
 
-async function viewOf(report: Report, secrets: readonly string[], { isVerbose, rerunFlags }: Arguments, cwd: string): Promise<Omit<View, 'hasColour'>> {
+async function viewOf(
+  report: Report,
+  secrets: readonly string[],
+  { isVerbose, rerunFlags }: Arguments,
+  cwd: string,
+): Promise<Omit<View, 'hasColour'>> {
   const sources = new Map<string, Source>();
   for (const file of new Set(findingsOf(report).map(({ finding }) => finding.file))) {
     const source = await readSource(resolve(cwd, file), cwd).catch(() => undefined);
-    if (source && !source.text.includes('\0')) sources.set(file, new Source(source.path, file, masked(source.text, secrets)));
+    if (source && !source.text.includes('\0'))
+      sources.set(file, new Source(source.path, file, masked(source.text, secrets)));
   }
   const checkout = ancestors(cwd).find((folder) => existsSync(join(folder, '.git'))) ?? cwd;
   return { sources, isVerbose, rerunFlags, prefix: reportedName(cwd, checkout), toolVersion: ownPackage().version };

@@ -19,16 +19,21 @@ export async function server(args: Arguments, terminal: Terminal): Promise<numbe
   if (action === 'start') {
     const { targets, config } = await targetsOf(paths, args, terminal);
     const own = targets.filter((target) => target.kind === 'own');
-    if (own.length === 0) throw new UsageError('These pages run on a cluster that is named by its URL, so there is no server to start.');
+    if (own.length === 0)
+      throw new UsageError('These pages run on a cluster that is named by its URL, so there is no server to start.');
     const idleMs = parseDuration(config.idleTimeout ?? '') ?? DEFAULT_IDLE_MS;
     const host = { env, signal, tell: new Progress(stderr).tell };
-    for (const target of own) stdout.write(describe((await findWarm(target, env)) ?? (await startWarm(target, idleMs, host))));
+    for (const target of own)
+      stdout.write(describe((await findWarm(target, env)) ?? (await startWarm(target, idleMs, host))));
     return 0;
   }
-  if (action !== 'stop' && action !== 'status') throw new UsageError('Say what to do: doctest server start, stop or status.');
+  if (action !== 'stop' && action !== 'status')
+    throw new UsageError('Say what to do: doctest server start, stop or status.');
   const running = await warmServers(env);
   if (action === 'stop') await Promise.all(running.map(stopWarm));
-  const lines = running.map((warm) => (action === 'stop' ? `Elasticsearch ${warm.version} is stopped.\n` : describe(warm)));
+  const lines = running.map((warm) =>
+    action === 'stop' ? `Elasticsearch ${warm.version} is stopped.\n` : describe(warm),
+  );
   stdout.write(lines.join('') || 'No server is running.\n');
   return action === 'status' && running.length === 0 ? 3 : 0;
 }

@@ -11,7 +11,9 @@ export interface Terminal {
 
 export function hasColour({ env, stdout }: Terminal): boolean {
   if (env.NO_COLOR) return false;
-  return env.FORCE_COLOR === undefined ? stdout.isTTY && env.TERM !== 'dumb' : !['0', 'false'].includes(env.FORCE_COLOR);
+  return env.FORCE_COLOR === undefined
+    ? stdout.isTTY && env.TERM !== 'dumb'
+    : !['0', 'false'].includes(env.FORCE_COLOR);
 }
 
 const LOG_INTERVAL_MS = 10_000;

@@ -23,18 +23,34 @@ export async function watch(args: Arguments, terminal: Terminal): Promise<number
   const kept = { servers: new Servers({ env, signal, tell: progress.tell }), cache: Cache.inMemory() };
   const plans = new Map<string, PagePlan>();
   let changed = new Set<string>();
-  const roots = (args.operands.length > 0 ? args.operands : ['.']).map((path) => resolve(cwd, existsSync(resolve(cwd, path)) ? path : path.replace(/(?::\d+)+$/, '')));
-  const watcher = watchFiles(roots, { ignoreInitial: true, atomic: false, ignored: /[/\\](?:node_modules|\.git)(?:[/\\]|$)/ });
+  const roots = (args.operands.length > 0 ? args.operands : ['.']).map((path) =>
+    resolve(cwd, existsSync(resolve(cwd, path)) ? path : path.replace(/(?::\d+)+$/, '')),
+  );
+  const watcher = watchFiles(roots, {
+    ignoreInitial: true,
+    atomic: false,
+    ignored: /[/\\](?:node_modules|\.git)(?:[/\\]|$)/,
+  });
   watcher.on('all', (_, path) => changed.add(path)).on('error', () => undefined);
 
   const round = async (files?: ReadonlySet<string>): Promise<void> => {
     const isConfig = [...(files ?? [])].some((path) => CONFIG_NAMES.includes(basename(path)));
-    const isTouched = (path: string, plan = plans.get(path)): boolean => !files || isConfig || files.has(path) || (plan !== undefined && touchedBy(plan, files) !== undefined);
+    const isTouched = (path: string, plan = plans.get(path)): boolean =>
+      !files || isConfig || files.has(path) || (plan !== undefined && touchedBy(plan, files) !== undefined);
     const project = await projectOf(args, terminal, isTouched);
     if (files && project.pages.length === 0) return;
-    const done = await checkProject(project, args, terminal, progress, { kept, ...(files && { changed: isConfig ? undefined : files }) });
+    const done = await checkProject(project, args, terminal, progress, {
+      kept,
+      ...(files && { changed: isConfig ? undefined : files }),
+    });
     for (const plan of done.plans) plans.set(plan.page.source.path, plan);
-    watcher.add([...new Set(done.plans.flatMap(({ page, settings }) => [...page.includes, settings.setups ?? [], settings.configPath ?? []].flat()))]);
+    watcher.add([
+      ...new Set(
+        done.plans.flatMap(({ page, settings }) =>
+          [...page.includes, settings.setups ?? [], settings.configPath ?? []].flat(),
+        ),
+      ),
+    ]);
     if (signal.aborted) return;
     progress.tell('Watching for changes. Ctrl-C ends it.');
     await kept.servers.rest();

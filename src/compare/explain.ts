@@ -22,13 +22,20 @@ export function explainJson(difference: JsonDifference, text: Excerpt): Diagnost
   switch (difference.kind) {
     case 'value': {
       const { shown, actual } = difference;
-      return diagnostic('response-mismatch', at(shown), `${subject} differs`, { expected: shortJson(shown), actual: shortJson(actual) });
+      return diagnostic('response-mismatch', at(shown), `${subject} differs`, {
+        expected: shortJson(shown),
+        actual: shortJson(actual),
+      });
     }
     case 'surplus':
-      return diagnostic('response-mismatch', at(difference.place), `The server sends no ${subject}`, { expected: shortJson(difference.shown) });
+      return diagnostic('response-mismatch', at(difference.place), `The server sends no ${subject}`, {
+        expected: shortJson(difference.shown),
+      });
     case 'lacking': {
       const { start } = difference.parent;
-      return diagnostic('response-mismatch', at({ start, end: start + 1 }), `The page lacks ${subject}`, { actual: shortJson(difference.actual) });
+      return diagnostic('response-mismatch', at({ start, end: start + 1 }), `The page lacks ${subject}`, {
+        actual: shortJson(difference.actual),
+      });
     }
     case 'order':
       return diagnostic('row-order', at(difference.shown), ORDER_MESSAGE);
@@ -46,9 +53,18 @@ export function explainTable(difference: TableDifference, { columns, rows }: Res
         type: `The column "${shown.name}" has another type`,
         order: `The column "${shown.name}" comes earlier in the result`,
       };
-      const all = listOf(columns.map(({ name, type }) => `${name}:${type}`), 30);
-      const hint = actual ? undefined : didYouMean(shown.name, columns.map(({ name }) => name));
-      const sides = fault === 'type' ? { expected: shown.type, actual: actual?.type } : { expected: shown.cell.text, actual: all };
+      const all = listOf(
+        columns.map(({ name, type }) => `${name}:${type}`),
+        30,
+      );
+      const hint = actual
+        ? undefined
+        : didYouMean(
+            shown.name,
+            columns.map(({ name }) => name),
+          );
+      const sides =
+        fault === 'type' ? { expected: shown.type, actual: actual?.type } : { expected: shown.cell.text, actual: all };
       return diagnostic('response-mismatch', shown.cell.span(), messages[fault], { ...sides, hint });
     }
     case 'cell': {
@@ -59,7 +75,9 @@ export function explainTable(difference: TableDifference, { columns, rows }: Res
     case 'surplus': {
       const { whole } = difference.shown;
       const message = `Row ${difference.row + 1} is not in the result, which has ${count(rows.length, 'row')}`;
-      return diagnostic('response-mismatch', whole.trim().span(), message, { expected: shorten(whole.text.trim(), VALUE_LENGTH) });
+      return diagnostic('response-mismatch', whole.trim().span(), message, {
+        expected: shorten(whole.text.trim(), VALUE_LENGTH),
+      });
     }
     case 'order':
       return diagnostic('row-order', difference.shown.whole.trim().span(), ORDER_MESSAGE);
@@ -70,7 +88,13 @@ export function explainText(text: Excerpt, shown: Placed, actual: string, actual
   const next = actualAt + Math.max(actual.slice(actualAt).search(/\S/), 0);
   const hasEnded = actual.slice(actualAt).trim() === '';
   const lineAt = (whole: string, offset: number): string =>
-    shorten(whole.slice(whole.slice(0, offset).lastIndexOf('\n') + 1).split('\n', 1)[0]?.trimEnd() ?? '', VALUE_LENGTH);
+    shorten(
+      whole
+        .slice(whole.slice(0, offset).lastIndexOf('\n') + 1)
+        .split('\n', 1)[0]
+        ?.trimEnd() ?? '',
+      VALUE_LENGTH,
+    );
   const message = hasEnded ? 'The response ends before this' : 'The response differs from here on';
   const sides = { expected: lineAt(text.text, shown.start), actual: hasEnded ? undefined : lineAt(actual, next) };
   return diagnostic('response-mismatch', text.span(shown.start, shown.end), message, sides);

@@ -4,9 +4,14 @@ type Distance = (shown: number, actual: number) => number;
 
 /** Pairs the items of two lists in order, so that as little as possible differs. A gap stands for any number of items. */
 export function alignItems(isGap: readonly boolean[], actualCount: number, distance: Distance): Pairing {
-  const partners = isGap.includes(true) ? aroundGaps(isGap, actualCount, distance) : fromBothEnds(isGap.length, actualCount, distance);
+  const partners = isGap.includes(true)
+    ? aroundGaps(isGap, actualCount, distance)
+    : fromBothEnds(isGap.length, actualCount, distance);
   const taken = new Set(partners);
-  return { partners, unshown: Array.from({ length: actualCount }, (_, item) => item).filter((item) => !taken.has(item)) };
+  return {
+    partners,
+    unshown: Array.from({ length: actualCount }, (_, item) => item).filter((item) => !taken.has(item)),
+  };
 }
 
 /** Where the lengths differ, the items that agree at the end show where one was added or dropped. */
@@ -17,7 +22,9 @@ function fromBothEnds(shownCount: number, actualCount: number, distance: Distanc
   let tail = 0;
   while (shift !== 0 && head < shorter && distance(head, head) === 0) head++;
   while (shift !== 0 && head + tail < shorter && distance(shownCount - tail - 1, actualCount - tail - 1) === 0) tail++;
-  return Array.from({ length: shownCount }, (_, item) => (item >= shownCount - tail ? item + shift : item < actualCount - tail ? item : undefined));
+  return Array.from({ length: shownCount }, (_, item) =>
+    item >= shownCount - tail ? item + shift : item < actualCount - tail ? item : undefined,
+  );
 }
 
 /** Each run of items goes to the first place where it agrees, or else to where it differs least. */
@@ -32,7 +39,8 @@ function aroundGaps(isGap: readonly boolean[], actualCount: number, distance: Di
     let [best, least] = [from, Infinity];
     for (let place = end === isGap.length ? last : from; place <= last && least > 0; place++) {
       let total = 0;
-      for (let offset = 0; offset < length && total < least; offset++) total += distance(start + offset, place + offset);
+      for (let offset = 0; offset < length && total < least; offset++)
+        total += distance(start + offset, place + offset);
       if (total < least) [best, least] = [place, total];
     }
     for (let offset = 0; offset < length; offset++) partners[start + offset] = best + offset;

@@ -31,7 +31,9 @@ export function compareJson(shown: Json, actual: Json, rules: JsonRules, path: P
   if (sameScalar(shown, actual, rules.isRounded)) return [];
   try {
     const meant = shown.type === 'string' ? resolve(shown.value, rules.stash, path) : undefined;
-    const agrees = meant === actual || (meant !== undefined && compareJson(meant, actual, { ...rules, stash: new Map() }, path).length === 0);
+    const agrees =
+      meant === actual ||
+      (meant !== undefined && compareJson(meant, actual, { ...rules, stash: new Map() }, path).length === 0);
     return agrees ? [] : [{ kind: 'value', path, shown, actual }];
   } catch (error) {
     if (!(error instanceof ReferenceFault)) throw error;
@@ -63,7 +65,8 @@ function compareObjects(shown: JsonObject, actual: JsonObject, rules: JsonRules,
   let index = 0;
   for (const [key, value] of shown.open ? [] : actualValues) {
     const position = positions.get(key);
-    if (position === undefined) differences.push({ kind: 'lacking', path: [...path, key], parent: shown, index, key, actual: value });
+    if (position === undefined)
+      differences.push({ kind: 'lacking', path: [...path, key], parent: shown, index, key, actual: value });
     else index = position + 1;
   }
   return differences;
@@ -83,30 +86,55 @@ function compareArrays(shown: JsonArray, actual: JsonArray, rules: JsonRules, pa
   const known = new Map<number, JsonDifference[]>();
   const between = (item: number, partner: number): JsonDifference[] => {
     const key = item * actual.items.length + partner;
-    const found = known.get(key) ?? compareJson(shown.items[item] as Json, actual.items[partner] as Json, rules, [...path, partner]);
+    const found =
+      known.get(key) ??
+      compareJson(shown.items[item] as Json, actual.items[partner] as Json, rules, [...path, partner]);
     if (known.size < 100_000) known.set(key, found);
     return found;
   };
   const distance = (item: number, partner: number): number => between(item, partner).length;
   const isGap = shown.items.map(({ type }) => type === 'ellipsis');
   const { partners, unshown, misplaced } =
-    actual === rules.rows?.node ? pairQueryRows(isGap, actual.items.length, distance, rules.rows.rank) : alignItems(isGap, actual.items.length, distance);
+    actual === rules.rows?.node
+      ? pairQueryRows(isGap, actual.items.length, distance, rules.rows.rank)
+      : alignItems(isGap, actual.items.length, distance);
   const differences = shown.items.flatMap((item, index): JsonDifference[] => {
     const partner = partners[index];
     if (partner !== undefined) return between(index, partner);
-    return isGap[index] ? [] : [{ kind: 'surplus', path: [...path, index], parent: shown, index, shown: item, place: item }];
+    return isGap[index]
+      ? []
+      : [{ kind: 'surplus', path: [...path, index], parent: shown, index, shown: item, place: item }];
   });
   const positions = new Map(partners.map((partner, index) => [partner, index + 1]));
   for (const partner of isGap.includes(true) ? [] : unshown) {
     const index = positions.get(partner - 1) ?? 0;
     positions.set(partner, index);
-    differences.push({ kind: 'lacking', path: [...path, partner], parent: shown, index, actual: actual.items[partner] as Json });
+    differences.push({
+      kind: 'lacking',
+      path: [...path, partner],
+      parent: shown,
+      index,
+      actual: actual.items[partner] as Json,
+    });
   }
   if (differences.length > 0 || misplaced === undefined) return differences;
-  return [{ kind: 'order', path, shown: shown.items[misplaced] as Json, parent: shown, partners: partners.map((partner) => partner ?? -1) }];
+  return [
+    {
+      kind: 'order',
+      path,
+      shown: shown.items[misplaced] as Json,
+      parent: shown,
+      partners: partners.map((partner) => partner ?? -1),
+    },
+  ];
 }
 
-function pairQueryRows(isGap: readonly boolean[], count: number, distance: (item: number, row: number) => number, rank: Rank): Pairing {
+function pairQueryRows(
+  isGap: readonly boolean[],
+  count: number,
+  distance: (item: number, row: number) => number,
+  rank: Rank,
+): Pairing {
   if (isGap.includes(true) && rank) return alignItems(isGap, count, distance);
   const items = isGap.flatMap((gap, index) => (gap ? [] : [index]));
   const ofItems = (item: number, row: number): number => distance(items[item] as number, row);

@@ -13,7 +13,11 @@ function parseDecimal(text: string): Decimal | undefined {
   const [, sign = '', whole = '', fraction, exponent] = DECIMAL.exec(text) ?? [];
   if (whole === '' && !fraction) return undefined;
   const digits = BigInt(`${sign}${whole}${fraction ?? ''}`);
-  return { digits, exponent: Number(exponent ?? 0) - (fraction?.length ?? 0), isFloating: (fraction ?? exponent) !== undefined };
+  return {
+    digits,
+    exponent: Number(exponent ?? 0) - (fraction?.length ?? 0),
+    isFloating: (fraction ?? exponent) !== undefined,
+  };
 }
 
 /** Compares by value, without loss. With `toDigitsShown`, a decimal may also be the actual value rounded. */
@@ -21,7 +25,13 @@ export function sameNumber(shownText: string, actualText: string, toDigitsShown 
   const [shown, actual] = [parseDecimal(shownText), parseDecimal(actualText)];
   if (!shown || !actual) return false;
   // Java versions spell some doubles with a digit more or less.
-  if (shown.isFloating && actual.isFloating && Number.isFinite(Number(actualText)) && Number(shownText) === Number(actualText)) return true;
+  if (
+    shown.isFloating &&
+    actual.isFloating &&
+    Number.isFinite(Number(actualText)) &&
+    Number(shownText) === Number(actualText)
+  )
+    return true;
   if (Math.abs(shown.exponent - actual.exponent) > WIDEST_GAP) return false;
   const exponent = Math.min(shown.exponent, actual.exponent);
   const scaled = (digits: bigint, own: number): bigint => digits * 10n ** BigInt(own - exponent);

@@ -42,12 +42,20 @@ export function compareResponse(expected: Expected, reply: Reply, circumstances:
   if (expected.kind === 'empty') {
     if (reply.text.trim() === '') return { diagnostics: [] };
     const details = { actual: shorten(actual.trim(), 500), hint: 'Run with --update to fill it.' };
-    return { diagnostics: [diagnostic('response-mismatch', expected.block.span, 'This response block is empty', details)], mismatch: { kind: 'empty', expected, reply, actual } };
+    return {
+      diagnostics: [diagnostic('response-mismatch', expected.block.span, 'This response block is empty', details)],
+      mismatch: { kind: 'empty', expected, reply, actual },
+    };
   }
   if (expected.kind === 'table') return tableVerdict(expected, expected.table, reply, circumstances);
   if ('value' in expected && reply.json) return jsonVerdict(expected, expected.value, reply, reply.json, circumstances);
   const diagnostics = textDiagnostics(expected, actual, circumstances.query);
-  return { diagnostics, mismatch: diagnostics.some(({ severity }) => severity === 'error') ? { kind: 'text', expected, reply, actual } : undefined };
+  return {
+    diagnostics,
+    mismatch: diagnostics.some(({ severity }) => severity === 'error')
+      ? { kind: 'text', expected, reply, actual }
+      : undefined,
+  };
 }
 
 function capped<T>(differences: readonly T[], explain: (difference: T) => Diagnostic, hint?: string): Diagnostic[] {
@@ -59,8 +67,19 @@ function capped<T>(differences: readonly T[], explain: (difference: T) => Diagno
   return diagnostics;
 }
 
-function jsonVerdict(expected: Expected, shown: Json, reply: Reply, actual: Json, { stash, tokenKeys, query }: Circumstances): Verdict {
-  const differences = compareJson(shown, actual, { stash, tokenKeys, isRounded: expected.isRounded, rows: rowsIn(actual, query) });
+function jsonVerdict(
+  expected: Expected,
+  shown: Json,
+  reply: Reply,
+  actual: Json,
+  { stash, tokenKeys, query }: Circumstances,
+): Verdict {
+  const differences = compareJson(shown, actual, {
+    stash,
+    tokenKeys,
+    isRounded: expected.isRounded,
+    rows: rowsIn(actual, query),
+  });
   if (differences.length === 0) return { diagnostics: [] };
   const annotation = expected.kind === 'json' ? annotationFor(differences) : undefined;
   const hint = annotation && `If these values vary from run to run, write ... for them, or add ${annotation}`;
@@ -77,17 +96,35 @@ function tableVerdict(expected: Expected, table: ShownTable, reply: Reply, { que
   const span = table.header.whole.trim().span();
   const result = resultOf(reply.json, query?.isColumnar ?? false);
   if (!result) {
-    return { diagnostics: [diagnostic('response-mismatch', span, 'The answer holds no table', { actual: shorten(reply.text.trim(), 500) })] };
+    return {
+      diagnostics: [
+        diagnostic('response-mismatch', span, 'The answer holds no table', { actual: shorten(reply.text.trim(), 500) }),
+      ],
+    };
   }
   const comparison = compareTable(table, result, query ?? { rank: (row) => row, hasSets: false, isVolatile: false });
   if (comparison.differences.length > 0) {
     const diagnostics = capped(comparison.differences, (difference) => explainTable(difference, result));
-    return { diagnostics, mismatch: { kind: 'table', expected, reply, table, result, comparison, isVolatile: query?.isVolatile ?? false } };
+    return {
+      diagnostics,
+      mismatch: { kind: 'table', expected, reply, table, result, comparison, isVolatile: query?.isVolatile ?? false },
+    };
   }
   if (query?.isVolatile) {
-    return { diagnostics: [diagnostic('volatile-query', span, 'The query is random or reads the clock, so only the columns were compared')] };
+    return {
+      diagnostics: [
+        diagnostic('volatile-query', span, 'The query is random or reads the clock, so only the columns were compared'),
+      ],
+    };
   }
-  const share = (shown: number, all: number, noun: string): string[] => (shown < all ? [`${shown} of ${count(all, noun)}`] : []);
-  const parts = [...share(table.rows.length, result.rows.length, 'row'), ...share(table.columns.length, result.columns.length, 'column')];
-  return { diagnostics: parts.length > 0 ? [diagnostic('partial-response', span, `The table shows only ${parts.join(' and ')}`)] : [] };
+  const share = (shown: number, all: number, noun: string): string[] =>
+    shown < all ? [`${shown} of ${count(all, noun)}`] : [];
+  const parts = [
+    ...share(table.rows.length, result.rows.length, 'row'),
+    ...share(table.columns.length, result.columns.length, 'column'),
+  ];
+  return {
+    diagnostics:
+      parts.length > 0 ? [diagnostic('partial-response', span, `The table shows only ${parts.join(' and ')}`)] : [],
+  };
 }

@@ -21,7 +21,10 @@ export function resultOf(answer: Json | undefined, isColumnar: boolean): Result 
   const node = rowsNodeOf(answer);
   if (node?.type !== 'array') return undefined;
   const field = (column: Json, name: string): string => scalarOf(get(column, name)) ?? '';
-  const columns = itemsOf(get(answer, 'columns')).map((column) => ({ name: field(column, 'name'), type: field(column, 'type') }));
+  const columns = itemsOf(get(answer, 'columns')).map((column) => ({
+    name: field(column, 'name'),
+    type: field(column, 'type'),
+  }));
   const lists = node.items.map(itemsOf);
   if (!isColumnar) return { columns, rows: lists };
   const length = Math.max(0, ...lists.map((list) => list.length));

@@ -10,7 +10,12 @@ export interface Pairing {
   misplaced?: number;
 }
 
-export function pairRows(shownCount: number, actualCount: number, agree: (shown: number, actual: number) => boolean, rank: Rank): Pairing {
+export function pairRows(
+  shownCount: number,
+  actualCount: number,
+  agree: (shown: number, actual: number) => boolean,
+  rank: Rank,
+): Pairing {
   const free = new Set(Array.from({ length: actualCount }, (_, row) => row));
   const find = (wanted: (row: number) => boolean): number | undefined => {
     for (const row of free) if (wanted(row)) return row;
@@ -23,7 +28,10 @@ export function pairRows(shownCount: number, actualCount: number, agree: (shown:
     // Its own position first: where a page shows equal rows, a wrong one must not take the partner of a later one.
     const isAtHome = shownCount === actualCount && free.has(shown) && isInOrder(shown) && agree(shown, shown);
     const isSpare = (row: number): boolean => shownCount !== actualCount || row < shown || !agree(row, row);
-    const partner = isAtHome ? shown : (find((row) => isInOrder(row) && agree(shown, row) && isSpare(row)) ?? find((row) => agree(shown, row) && isSpare(row)));
+    const partner = isAtHome
+      ? shown
+      : (find((row) => isInOrder(row) && agree(shown, row) && isSpare(row)) ??
+        find((row) => agree(shown, row) && isSpare(row)));
     if (partner === undefined) return undefined;
     if (!isInOrder(partner)) misplaced ??= shown;
     free.delete(partner);
@@ -34,7 +42,10 @@ export function pairRows(shownCount: number, actualCount: number, agree: (shown:
 }
 
 /** Gives each shown row without a partner the unshown row that is most like it, as long as there are any. */
-export function withClosest({ partners, unshown }: Pairing, distance: (shown: number, actual: number) => number): Pairing {
+export function withClosest(
+  { partners, unshown }: Pairing,
+  distance: (shown: number, actual: number) => number,
+): Pairing {
   const free = new Set(unshown);
   const closest = partners.map((partner, shown) => {
     if (partner !== undefined) return partner;

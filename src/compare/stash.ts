@@ -10,10 +10,13 @@ export class ReferenceFault extends Error {}
 
 /** Follows a dotted path, in which a part may itself be a reference. `here` is what `$_path` stands for. */
 export function valueAt(root: Json | undefined, path: string, stash: Stash, here: Path = []): Json | undefined {
-  const parts = path.split(/(?<!\\)\./).filter(Boolean).flatMap((part) => {
-    if (part === '$_path') return here.map(String);
-    return [(part.startsWith('$') ? scalarOf(stash.get(part.slice(1))) : undefined) ?? part.replaceAll('\\', '')];
-  });
+  const parts = path
+    .split(/(?<!\\)\./)
+    .filter(Boolean)
+    .flatMap((part) => {
+      if (part === '$_path') return here.map(String);
+      return [(part.startsWith('$') ? scalarOf(stash.get(part.slice(1))) : undefined) ?? part.replaceAll('\\', '')];
+    });
   return parts.reduce((node: Json | undefined, part) => {
     if (node?.type === 'array') return /^\d+$/.test(part) ? node.items[Number(part)] : undefined;
     return part === '_arbitrary_key_' ? membersOf(node)[0]?.key : get(node, part);
@@ -45,7 +48,8 @@ export function resolve(text: string, stash: Stash, here?: Path): Json | undefin
 
 /** As Java prints maps and lists. Pages' patterns for errors are written against this. */
 export function javaText(node: Json): string {
-  if (node.type === 'object') return `{${node.members.map(({ key, value }) => `${key.value}=${javaText(value)}`).join(', ')}}`;
+  if (node.type === 'object')
+    return `{${node.members.map(({ key, value }) => `${key.value}=${javaText(value)}`).join(', ')}}`;
   return node.type === 'array' ? `[${itemsOf(node).map(javaText).join(', ')}]` : (scalarOf(node) ?? 'null');
 }
 

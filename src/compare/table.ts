@@ -25,16 +25,29 @@ export interface TableComparison {
   rows: (number | undefined)[];
 }
 
-export function compareTable(table: ShownTable, result: Result, { rank, hasSets, isVolatile }: TableRules): TableComparison {
+export function compareTable(
+  table: ShownTable,
+  result: Result,
+  { rank, hasSets, isVolatile }: TableRules,
+): TableComparison {
   const { columns, differences } = compareColumns(table.columns, result.columns);
   if (isVolatile || columns.includes(undefined)) return { differences, columns, rows: [] };
   const wrongCells = (row: number, partner: number): TableDifference[] =>
     columns.flatMap((position = 0, index) => {
-      const [shown, actual, column] = [table.rows[row]?.cells[index], result.rows[partner]?.[position], result.columns[position]];
+      const [shown, actual, column] = [
+        table.rows[row]?.cells[index],
+        result.rows[partner]?.[position],
+        result.columns[position],
+      ];
       if (!shown || !actual || !column || cellAgrees(shown.text, actual, column.type, hasSets)) return [];
       return [{ kind: 'cell', row, column: column.name, shown, actual }];
     });
-  const exact = pairRows(table.rows.length, result.rows.length, (row, partner) => wrongCells(row, partner).length === 0, rank);
+  const exact = pairRows(
+    table.rows.length,
+    result.rows.length,
+    (row, partner) => wrongCells(row, partner).length === 0,
+    rank,
+  );
   const { partners } = withClosest(exact, (row, partner) => wrongCells(row, partner).length);
   const ofRows = table.rows.flatMap((shown, row): TableDifference[] => {
     const partner = partners[row];
@@ -45,15 +58,21 @@ export function compareTable(table: ShownTable, result: Result, { rank, hasSets,
   return { differences: [...differences, ...ofRows], columns, rows: partners };
 }
 
-function compareColumns(shownColumns: readonly ShownColumn[], actual: readonly Column[]): Pick<TableComparison, 'columns' | 'differences'> {
+function compareColumns(
+  shownColumns: readonly ShownColumn[],
+  actual: readonly Column[],
+): Pick<TableComparison, 'columns' | 'differences'> {
   const squeezed = (name: string): string => name.replace(/\s+/g, ' ');
   const isNamed = (shown: number, position: number): boolean =>
-    readingsOf(shownColumns[shown]?.name ?? '').some((name) => squeezed(name) === squeezed(actual[position]?.name ?? ''));
+    readingsOf(shownColumns[shown]?.name ?? '').some(
+      (name) => squeezed(name) === squeezed(actual[position]?.name ?? ''),
+    );
   const { partners, misplaced } = pairRows(shownColumns.length, actual.length, isNamed, (position) => position);
   const differences = shownColumns.flatMap((shown, index): TableDifference[] => {
     const column = actual[partners[index] ?? -1];
     if (!column) return [{ kind: 'column', shown, fault: 'name' }];
-    if (shown.type !== undefined && !sameType(shown.type, column.type)) return [{ kind: 'column', shown, fault: 'type', actual: column }];
+    if (shown.type !== undefined && !sameType(shown.type, column.type))
+      return [{ kind: 'column', shown, fault: 'type', actual: column }];
     return index === misplaced ? [{ kind: 'column', shown, fault: 'order', actual: column }] : [];
   });
   return { columns: partners, differences };

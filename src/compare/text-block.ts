@@ -13,9 +13,14 @@ export function textDiagnostics({ text, block }: Expected, actual: string, query
   const pattern = /^\/(.+)\/$/s.exec(text.text.trim())?.[1];
   const comparison = compareText(text, actual);
   if (comparison.kind === 'whole') return [];
-  if (comparison.kind === 'part') return [diagnostic('partial-response', block.span, 'This block shows only a part of the response')];
+  if (comparison.kind === 'part')
+    return [diagnostic('partial-response', block.span, 'This block shows only a part of the response')];
   // To Elastic's runner, a block between slashes is one pattern.
-  if (pattern && withDeadline(block.span, () => compiled(block.span, () => compileJavaRegex(pattern, 'x')).test(actual))) return [];
+  if (
+    pattern &&
+    withDeadline(block.span, () => compiled(block.span, () => compileJavaRegex(pattern, 'x')).test(actual))
+  )
+    return [];
   const reordered = query && inAnotherOrder(text.lines(), actual, query.rank);
   return reordered ?? [explainText(text, comparison.shown, actual, comparison.actualAt)];
 }
@@ -27,8 +32,14 @@ function inAnotherOrder(all: readonly Excerpt[], actual: string, rank: Rank): Di
   const headerLines = /^-+[-+]*$/.test(found[1] ?? '') ? 2 : 1;
   if (shown.length !== found.length || shown.length > 200) return undefined;
   const agree = (line: number, partner: number): boolean =>
-    (line >= headerLines && partner >= headerLines || line === partner) && compareText(shown[line] as Excerpt, found[partner] ?? '').kind === 'whole';
-  const { unshown, misplaced } = pairRows(shown.length, found.length, agree, rank && ((line) => (line < headerLines ? -1 : rank(line - headerLines))));
+    ((line >= headerLines && partner >= headerLines) || line === partner) &&
+    compareText(shown[line] as Excerpt, found[partner] ?? '').kind === 'whole';
+  const { unshown, misplaced } = pairRows(
+    shown.length,
+    found.length,
+    agree,
+    rank && ((line) => (line < headerLines ? -1 : rank(line - headerLines))),
+  );
   if (unshown.length > 0) return undefined;
   const line = shown[misplaced ?? -1];
   return line ? [explainOrder(line)] : [];

@@ -15,12 +15,21 @@ const TOKEN = /\s+|[|,]|[^\s|,]+/g;
 export function tokensOf(text: Excerpt, offset: number): Token[] {
   const tokens = text.pieces.flatMap(({ at, length, inserted }): Token[] => {
     const piece = text.text.slice(at, at + length);
-    const place = (start: number, size: number): Placed => ({ start: offset + at + start, end: offset + at + start + size });
-    if (inserted && piece.trim() !== '') return [{ ...place(0, length), pattern: insertedPattern(piece), isSpace: false, isLiteral: false }];
+    const place = (start: number, size: number): Placed => ({
+      start: offset + at + start,
+      end: offset + at + start + size,
+    });
+    if (inserted && piece.trim() !== '')
+      return [{ ...place(0, length), pattern: insertedPattern(piece), isSpace: false, isLiteral: false }];
     return [...piece.matchAll(TOKEN)].map(({ 0: word, index }) => {
       const isSpace = word.trim() === '';
       const isElision = word === '...' && isWholeLine(text.text, at + index, at + index + word.length);
-      return { ...place(index, word.length), pattern: isElision ? '(?s:.*?)' : isSpace ? word : quoteJava(word), isSpace, isLiteral: !isElision };
+      return {
+        ...place(index, word.length),
+        pattern: isElision ? '(?s:.*?)' : isSpace ? word : quoteJava(word),
+        isSpace,
+        isLiteral: !isElision,
+      };
     });
   });
   return tokens.flatMap((token, index) => {
@@ -29,7 +38,9 @@ export function tokensOf(text: Excerpt, offset: number): Token[] {
     let next = index;
     while (tokens[next]?.isSpace) next++;
     // A pattern may take the line end itself.
-    const mayBeEmpty = tokens.slice(index, next).some(({ pattern }) => pattern.includes('\n')) && !(tokens[index - 1]?.isLiteral && tokens[next]?.isLiteral);
+    const mayBeEmpty =
+      tokens.slice(index, next).some(({ pattern }) => pattern.includes('\n')) &&
+      !(tokens[index - 1]?.isLiteral && tokens[next]?.isLiteral);
     return [{ ...token, pattern: mayBeEmpty ? '\\s*' : '\\s+' }];
   });
 }
@@ -44,4 +55,3 @@ function insertedPattern(piece: string): string {
     return found.trim() === '' ? (found.includes('\n') ? '\\s*' : '\\s+') : found;
   });
 }
-

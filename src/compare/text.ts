@@ -17,7 +17,9 @@ export function compareText(text: Excerpt, actual: string): TextComparison {
   if (tokens.every(({ isLiteral }) => isLiteral)) return compareWords(tokens, text.text, actual);
   const span = text.span();
   const source = tokens.map(({ pattern }) => pattern).join('');
-  const [whole, part] = compiled(span, () => [`\\A\\s*(?:${source})\\s*\\z`, `(?<!\\S)(?:${source})(?:(?<=\\s)|(?!\\S))`].map((one) => compileJavaRegex(one)));
+  const [whole, part] = compiled(span, () =>
+    [`\\A\\s*(?:${source})\\s*\\z`, `(?<!\\S)(?:${source})(?:(?<=\\s)|(?!\\S))`].map((one) => compileJavaRegex(one)),
+  );
   return withDeadline(span, () => {
     if (whole?.test(actual)) return { kind: 'whole' };
     return part?.test(actual) ? { kind: 'part' } : firstDifference(tokens, actual);
@@ -38,7 +40,11 @@ function compareWords(tokens: readonly Token[], text: string, actual: string): T
   };
   const count = longest(words.length - 1, (some) => found.includes(withEnding(some)));
   const matched = count === 0 ? '' : found.slice(0, found.indexOf(withEnding(count)) + upTo(count).length);
-  return { kind: 'different', shown: words[count] ?? { start: 0, end: 0 }, actualAt: offsetAfter(actual, matched.replaceAll(' ', '').length) };
+  return {
+    kind: 'different',
+    shown: words[count] ?? { start: 0, end: 0 },
+    actualAt: offsetAfter(actual, matched.replaceAll(' ', '').length),
+  };
 }
 
 /** The offset behind so many characters that are not white space. */
@@ -53,7 +59,12 @@ function firstDifference(tokens: readonly Token[], actual: string): TextComparis
     const [last, next] = [tokens[count - 1], tokens[count]];
     const endsWord = next?.isSpace && last && !last.isSpace ? '(?!\\S)' : '';
     try {
-      const match = compileJavaRegex(`(?<!\\S)(?:${tokens.slice(0, count).map(({ pattern }) => pattern).join('')})${endsWord}`).exec(actual);
+      const match = compileJavaRegex(
+        `(?<!\\S)(?:${tokens
+          .slice(0, count)
+          .map(({ pattern }) => pattern)
+          .join('')})${endsWord}`,
+      ).exec(actual);
       return match ? match.index + match[0].length : undefined;
     } catch (error) {
       // A group that one substitution opens and another closes is cut here.

@@ -32,7 +32,10 @@ export async function readConfig(path: string, cwd: string): Promise<Config> {
     const url = `${pathToFileURL(path).href}?${statSync(path).mtimeMs}`;
     const module = (await import(url).catch(unreadable)) as { default?: unknown };
     if (module.default === undefined) throw new UsageError(`${name} must have a default export.`);
-    return withAbsolutePaths(validateConfig(module.default, () => name), dirname(path));
+    return withAbsolutePaths(
+      validateConfig(module.default, () => name),
+      dirname(path),
+    );
   }
   const root = parseStored(source);
   const config = validateConfig(JSON.parse(source.text), (keys) => placeOf(source, nodeAt(root, keys).start));
@@ -55,7 +58,9 @@ export function withAbsolutePaths<T extends Config>(config: T, folder: string): 
   for (const key of PATH_KEYS) if (config[key] !== undefined) resolved[key] = resolve(folder, config[key]);
   if (config.overrides) resolved.overrides = config.overrides.map((override) => withAbsolutePaths(override, folder));
   if (config.reporter) {
-    resolved.reporter = [config.reporter].flat().map((one) => one.replace(/=(.+)/s, (_, file: string) => `=${resolve(folder, file)}`));
+    resolved.reporter = [config.reporter]
+      .flat()
+      .map((one) => one.replace(/=(.+)/s, (_, file: string) => `=${resolve(folder, file)}`));
   }
   return resolved;
 }
@@ -66,5 +71,8 @@ function placeOf(source: Source, offset: number): string {
 }
 
 function nodeAt(root: Json, keys: PropertyKey[]): Json {
-  return keys.reduce((node: Json, key) => (typeof key === 'number' ? itemsOf(node)[key] : get(node, String(key))) ?? node, root);
+  return keys.reduce(
+    (node: Json, key) => (typeof key === 'number' ? itemsOf(node)[key] : get(node, String(key))) ?? node,
+    root,
+  );
 }

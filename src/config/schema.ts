@@ -20,51 +20,70 @@ const duration = z.string().regex(DURATION, 'Expected a time such as "30s" or "5
 const scalar = z.union([z.string(), z.number(), z.boolean()]);
 const reporter = z
   .string()
-  .regex(new RegExp(`^(${REPORTERS.join('|')})(=.+)?$`), `Expected NAME or NAME=FILE, with one of ${REPORTERS.join(', ')}`);
+  .regex(
+    new RegExp(`^(${REPORTERS.join('|')})(=.+)?$`),
+    `Expected NAME or NAME=FILE, with one of ${REPORTERS.join(', ')}`,
+  );
 const configurableRules = (Object.keys(RULES) as Rule[]).filter(isConfigurable);
 
 /** The keys that `overrides` can set for a part of the tree. */
-const pageKeys = z.strictObject({
-  server: z.string().regex(/^\d+\.\d+\.\d+(-\w+)?$/, 'Expected a version such as "8.19.21"').describe('The version to start.'),
-  engine: z.enum(ENGINES).describe('How to start the server.'),
-  image: text.describe('The Docker image to start.'),
-  distribution: text.describe('An Elasticsearch archive or folder to start.'),
-  settings: z.record(z.string(), z.union([scalar, z.array(scalar)])).describe('Node settings for our own servers.'),
-  javaOptions: z.array(text).describe('JVM options for our own servers.'),
-  configDir: text.describe("A folder that is copied into our own servers' config folder."),
-  url: text.describe('A running cluster to use instead.'),
-  cloudId: text.describe('An Elastic Cloud deployment to use instead.'),
-  username: text.describe('The user for basic authentication.'),
-  password: text.describe("That user's password."),
-  apiKey: text.describe('An API key, encoded or as id:key.'),
-  caCert: text.describe('A PEM file with the certificate authority to trust.'),
-  insecure: z.boolean().describe("Do not verify the cluster's certificate."),
-  allowExisting: z.boolean().describe('Run on a cluster that holds data, and refuse requests that could change it.'),
-  setups: text.describe('The folder of named setups.'),
-  mode: z.enum(['auto', 'tutorial', 'isolated']).describe('Whether the snippets of a page share one state.'),
-  substitutions: z.array(compiles(parseSubstitution)).describe('s/a/b/, applied to every block before its own.'),
-  attributes: z.record(z.string(), z.string()).describe('Values for AsciiDoc {name} and Markdown {{name}}.'),
-  allowedWarnings: z.array(compiles(compileJavaRegex)).describe('Patterns of Warning headers that need no annotation.'),
-  tripleQuotes: z.enum(['literal', 'escaped']).describe('Whether a backslash in triple quotes starts an escape.'),
-  crossCheck: z.enum(['off', 'standard', 'full']).or(z.boolean()).describe('Which formats a query is asked again in.'),
-  maxPages: z.int().min(1).describe('How many pages of a cursor are walked.'),
-  timeout: duration.describe('How long one request may take.'),
-  rules: z.partialRecord(z.enum(configurableRules), z.enum(['error', 'warning', 'off'])).describe('Severities by rule.'),
-  strict: z.boolean().describe('Treat warnings as errors.'),
-}).partial();
+const pageKeys = z
+  .strictObject({
+    server: z
+      .string()
+      .regex(/^\d+\.\d+\.\d+(-\w+)?$/, 'Expected a version such as "8.19.21"')
+      .describe('The version to start.'),
+    engine: z.enum(ENGINES).describe('How to start the server.'),
+    image: text.describe('The Docker image to start.'),
+    distribution: text.describe('An Elasticsearch archive or folder to start.'),
+    settings: z.record(z.string(), z.union([scalar, z.array(scalar)])).describe('Node settings for our own servers.'),
+    javaOptions: z.array(text).describe('JVM options for our own servers.'),
+    configDir: text.describe("A folder that is copied into our own servers' config folder."),
+    url: text.describe('A running cluster to use instead.'),
+    cloudId: text.describe('An Elastic Cloud deployment to use instead.'),
+    username: text.describe('The user for basic authentication.'),
+    password: text.describe("That user's password."),
+    apiKey: text.describe('An API key, encoded or as id:key.'),
+    caCert: text.describe('A PEM file with the certificate authority to trust.'),
+    insecure: z.boolean().describe("Do not verify the cluster's certificate."),
+    allowExisting: z.boolean().describe('Run on a cluster that holds data, and refuse requests that could change it.'),
+    setups: text.describe('The folder of named setups.'),
+    mode: z.enum(['auto', 'tutorial', 'isolated']).describe('Whether the snippets of a page share one state.'),
+    substitutions: z.array(compiles(parseSubstitution)).describe('s/a/b/, applied to every block before its own.'),
+    attributes: z.record(z.string(), z.string()).describe('Values for AsciiDoc {name} and Markdown {{name}}.'),
+    allowedWarnings: z
+      .array(compiles(compileJavaRegex))
+      .describe('Patterns of Warning headers that need no annotation.'),
+    tripleQuotes: z.enum(['literal', 'escaped']).describe('Whether a backslash in triple quotes starts an escape.'),
+    crossCheck: z
+      .enum(['off', 'standard', 'full'])
+      .or(z.boolean())
+      .describe('Which formats a query is asked again in.'),
+    maxPages: z.int().min(1).describe('How many pages of a cursor are walked.'),
+    timeout: duration.describe('How long one request may take.'),
+    rules: z
+      .partialRecord(z.enum(configurableRules), z.enum(['error', 'warning', 'off']))
+      .describe('Severities by rule.'),
+    strict: z.boolean().describe('Treat warnings as errors.'),
+  })
+  .partial();
 
 export const configSchema = pageKeys.extend(
-  z.object({
-    $schema: z.string(),
-    exclude: z.array(text).describe('Globs of pages to leave out when a folder is walked.'),
-    reporter: z.union([reporter, z.array(reporter)]).describe('NAME or NAME=FILE.'),
-    bail: z.boolean().describe('Stop at the first failure.'),
-    workers: z.int().min(1).describe('How many servers run at once.'),
-    cache: z.boolean().describe('Whether passes are remembered.'),
-    baseline: text.describe('A file of known failures, which do not fail the run.'),
-    idleTimeout: duration.describe('How long a warm server waits for the next run.'),
-    overrides: z.array(pageKeys.extend({ files: z.array(text).min(1) })).describe('Other values for parts of the tree.'),
-  }).partial().shape,
+  z
+    .object({
+      $schema: z.string(),
+      exclude: z.array(text).describe('Globs of pages to leave out when a folder is walked.'),
+      reporter: z.union([reporter, z.array(reporter)]).describe('NAME or NAME=FILE.'),
+      bail: z.boolean().describe('Stop at the first failure.'),
+      workers: z.int().min(1).describe('How many servers run at once.'),
+      cache: z.boolean().describe('Whether passes are remembered.'),
+      baseline: text.describe('A file of known failures, which do not fail the run.'),
+      idleTimeout: duration.describe('How long a warm server waits for the next run.'),
+      overrides: z
+        .array(pageKeys.extend({ files: z.array(text).min(1) }))
+        .describe('Other values for parts of the tree.'),
+    })
+    .partial().shape,
 );
 
 /** The content of `doctest.config.json`, or the default export of `doctest.config.mjs`. */

@@ -63,7 +63,8 @@ export class Configuration {
     const config = mergeLayers([credentialsFrom(this.env), file, ...overrides, this.flags]);
     for (const key of ['setups', 'configDir'] as const) {
       const folder = config[key];
-      if (folder && !existsSync(folder)) throw new UsageError(`The ${key} folder ${reportedName(folder, this.cwd)} does not exist.`);
+      if (folder && !existsSync(folder))
+        throw new UsageError(`The ${key} folder ${reportedName(folder, this.cwd)} does not exist.`);
     }
     const { crossCheck = 'standard' } = config;
     return {
@@ -90,9 +91,14 @@ export class Configuration {
     if (!project) {
       const configPath = this.explicitFile === undefined ? findConfig(folder) : resolve(this.cwd, this.explicitFile);
       const checkout = ancestors(folder).find((above) => existsSync(join(above, '.git')));
-      const root = [checkout, configPath && dirname(configPath), this.cwd].find((one) => one && isInside(one, folder)) ?? folder;
+      const root =
+        [checkout, configPath && dirname(configPath), this.cwd].find((one) => one && isInside(one, folder)) ?? folder;
       const candidates = ancestors(folder).filter((above) => isInside(root, above));
-      project = { configPath, root, setups: candidates.map((above) => join(above, 'setups')).find((one) => existsSync(one)) };
+      project = {
+        configPath,
+        root,
+        setups: candidates.map((above) => join(above, 'setups')).find((one) => existsSync(one)),
+      };
       this.projects.set(folder, project);
     }
     return project;

@@ -46,11 +46,22 @@ export function targetOf(config: Config): Target {
   const address = config.url ?? (config.cloudId === undefined ? undefined : cloudAddress(config.cloudId));
   if (address !== undefined) return urlTarget(address, config);
   const { image, distribution, configDir, javaOptions = [] } = config;
-  const settings = Object.entries(config.settings ?? {}).map(([key, value]) => [key, [value].flat().join(',')] as const);
+  const settings = Object.entries(config.settings ?? {}).map(
+    ([key, value]) => [key, [value].flat().join(',')] as const,
+  );
   const implied = image ? 'docker' : distribution ? 'jvm' : 'auto';
   const engine = config.engine === undefined || config.engine === 'auto' ? implied : config.engine;
   const version = config.server ?? DEFAULT_VERSION;
-  return { kind: 'own', engine, version, image, distribution, settings: Object.fromEntries(settings), javaOptions, configDir };
+  return {
+    kind: 'own',
+    engine,
+    version,
+    image,
+    distribution,
+    settings: Object.fromEntries(settings),
+    javaOptions,
+    configDir,
+  };
 }
 
 function urlTarget(address: string, config: Config): UrlTarget {
@@ -60,7 +71,11 @@ function urlTarget(address: string, config: Config): UrlTarget {
   const password = unescape(url.password) || config.password;
   const apiKey = url.password ? undefined : config.apiKey;
   const base64 = (text: string): string => Buffer.from(text).toString('base64');
-  const token = apiKey ? (apiKey.includes(':') ? base64(apiKey) : apiKey) : password && base64(`${username}:${password}`);
+  const token = apiKey
+    ? apiKey.includes(':')
+      ? base64(apiKey)
+      : apiKey
+    : password && base64(`${username}:${password}`);
   return {
     kind: 'url',
     url: url.origin + url.pathname.replace(/\/+$/, ''),
@@ -74,7 +89,9 @@ function urlTarget(address: string, config: Config): UrlTarget {
 
 /** A Cloud id is `name:base64(host[:port]$cluster[:port]$kibana)`. */
 function cloudAddress(cloudId: string): string {
-  const [domain = '', cluster = ''] = Buffer.from(cloudId.slice(cloudId.lastIndexOf(':') + 1), 'base64').toString().split('$');
+  const [domain = '', cluster = ''] = Buffer.from(cloudId.slice(cloudId.lastIndexOf(':') + 1), 'base64')
+    .toString()
+    .split('$');
   const [host, domainPort] = domain.split(':');
   const [name, port = domainPort ?? '443'] = cluster.split(':');
   if (!host || !name) throw new UsageError('This is not a Cloud id. Copy it whole from the page of the deployment.');

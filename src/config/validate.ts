@@ -20,7 +20,8 @@ function explain(issue: z.core.$ZodIssue, place: (path: PropertyKey[]) => string
   const known = Object.keys(isRule ? RULES : configSchema.shape);
   return issue.keys.map((key) => {
     const at = place([...issue.path, key]);
-    if (!known.includes(key)) return `${at}: unknown ${isRule ? 'rule' : 'key'} "${key}". ${didYouMean(key, known) ?? ''}`.trim();
+    if (!known.includes(key))
+      return `${at}: unknown ${isRule ? 'rule' : 'key'} "${key}". ${didYouMean(key, known) ?? ''}`.trim();
     if (isRule) return `${at}: "${key}" says that a page is wrong, so it is always an error. Use a baseline.`;
     return `${at}: "${key}" holds for a whole run, so it cannot stand in "overrides".`;
   });

@@ -23,11 +23,21 @@ export interface Answer {
 export class Undecodable extends Error {}
 
 /** `first` is the first page, when this is a later one. Throws `Malformed`. */
-export async function readAnswer(reply: Reply, request: Request, { format, isColumnar = false }: Variant, first?: Answer): Promise<Answer> {
+export async function readAnswer(
+  reply: Reply,
+  request: Request,
+  { format, isColumnar = false }: Variant,
+  first?: Answer,
+): Promise<Answer> {
   if (!reply.isOk) throw new Malformed(`it is an error, ${reply.status}: ${reply.reason}`);
   if (format === 'txt' || format === 'csv' || format === 'tsv') {
     const hasHeader = !first && !reply.contentType.includes('header=absent');
-    const grid: Grid = format === 'txt' ? cutTxt(reply.text, first?.widths) : format === 'tsv' ? cutTsv(reply.text) : cutCsv(reply.text, delimiterOf(request), hasHeader);
+    const grid: Grid =
+      format === 'txt'
+        ? cutTxt(reply.text, first?.widths)
+        : format === 'tsv'
+          ? cutTsv(reply.text)
+          : cutCsv(reply.text, delimiterOf(request), hasHeader);
     const cellOf = (text: string): Cell => ({
       shown: JSON.stringify(format === 'txt' ? text.trimEnd() : text),
       agrees: (value, type) => textAgrees(text, value, type, format, first !== undefined),
@@ -45,9 +55,16 @@ export function structured({ columns, rows }: Result, isRounded = false): Answer
   const rules = { stash: new Map<string, Json>(), tokenKeys: [], isRounded };
   const cellOf = (own: Json): Cell => {
     const shown = printJson(own);
-    return { shown, agrees: (value) => printJson(value) === shown || (value.type !== 'string' && compareJson(value, own, rules).length === 0) };
+    return {
+      shown,
+      agrees: (value) =>
+        printJson(value) === shown || (value.type !== 'string' && compareJson(value, own, rules).length === 0),
+    };
   };
-  return { names: columns.length > 0 ? columns.map(({ name }) => name) : undefined, rows: rows.map((row) => row.map(cellOf)) };
+  return {
+    names: columns.length > 0 ? columns.map(({ name }) => name) : undefined,
+    rows: rows.map((row) => row.map(cellOf)),
+  };
 }
 
 export function nameAgrees(shown: string | undefined, name: string): boolean {

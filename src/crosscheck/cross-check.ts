@@ -20,11 +20,18 @@ export interface Line {
 const HINT = "The fault is the server's, not the page's. To let it pass, add TEST[skip_cross_check].";
 
 /** Checks that the server agrees with itself about a query that it has answered. Only reads are sent. */
-export async function crossCheck(query: Query, reply: Reply, span: Span, settings: Settings, { ask, isUnrefreshed }: Line): Promise<{ checks: string[]; diagnostics: Diagnostic[] }> {
+export async function crossCheck(
+  query: Query,
+  reply: Reply,
+  span: Span,
+  settings: Settings,
+  { ask, isUnrefreshed }: Line,
+): Promise<{ checks: string[]; diagnostics: Diagnostic[] }> {
   const { request } = query;
   const { crossCheck: depth, maxPages, target } = settings;
   // A driver's mode has answers of its own kind.
-  const isRepeatable = effectOf(request) === 'query' && !isVolatile(query.text, query.language) && !get(request.body[0], 'mode');
+  const isRepeatable =
+    effectOf(request) === 'query' && !isVolatile(query.text, query.language) && !get(request.body[0], 'mode');
   if (depth === 'off' || !isRepeatable) return { checks: [], diagnostics: [] };
 
   const formats = await checkFormats(query, reply, { depth, isUnrefreshed }, async (again) => {
@@ -36,11 +43,17 @@ export async function crossCheck(query: Query, reply: Reply, span: Span, setting
   const diagnostics = formats.faults.map((fault) => diagnostic('format-mismatch', span, fault, { hint: HINT }));
   if (cursorOf(request, reply) === undefined || isUnrefreshed) return { checks: formats.checks, diagnostics };
 
-  const cursor = await checkCursor(query, { maxPages, countsContexts: target.kind === 'own' || !target.allowExisting }, ask);
+  const cursor = await checkCursor(
+    query,
+    { maxPages, countsContexts: target.kind === 'own' || !target.allowExisting },
+    ask,
+  );
   diagnostics.push(...cursor.faults.map((fault) => diagnostic('cursor-mismatch', span, fault, { hint: HINT })));
   if (cursor.isCapped) {
     const hint = 'Raise maxPages in the config, or fetch_size in the request.';
-    diagnostics.push(diagnostic('cursor-cap', span, `The cursor was not walked to its end: the cap is ${maxPages} pages`, { hint }));
+    diagnostics.push(
+      diagnostic('cursor-cap', span, `The cursor was not walked to its end: the cap is ${maxPages} pages`, { hint }),
+    );
   }
   return { checks: [...formats.checks, ...cursor.checks], diagnostics };
 }

@@ -25,7 +25,11 @@ const LARGEST_FETCH_SIZE = 10_000;
 const MOST_TRAILING_PAGES = 10;
 
 /** Walks fresh cursors of an SQL query to their ends. The page's own cursor is not touched. */
-export async function checkCursor(query: Query, { maxPages, countsContexts }: CursorLimits, ask: Ask): Promise<Findings & { isCapped: boolean }> {
+export async function checkCursor(
+  query: Query,
+  { maxPages, countsContexts }: CursorLimits,
+  ask: Ask,
+): Promise<Findings & { isCapped: boolean }> {
   const before = countsContexts ? await openContexts(ask) : undefined;
   const unpaged = await readUnpaged(query, maxPages, ask);
   if (!unpaged) return { checks: [], faults: [], isCapped: true };
@@ -39,9 +43,11 @@ export async function checkCursor(query: Query, { maxPages, countsContexts }: Cu
   const request = inVariant(query.request, byParameter('json'));
   const cursor = cursorOf(request, await ask(request));
   const closed = cursor === undefined ? undefined : await closeCursor(request, cursor, ask);
-  if (closed && scalarOf(get(closed.json, 'succeeded')) !== 'true') faults.push(`The server did not close a fresh cursor: ${closed.reason}`);
+  if (closed && scalarOf(get(closed.json, 'succeeded')) !== 'true')
+    faults.push(`The server did not close a fresh cursor: ${closed.reason}`);
   const left = before === undefined ? 0 : await contextsBeyond(before, ask);
-  if (left > 0) faults.push(`The server keeps ${count(left, 'search context')} open after its cursors ended or were closed`);
+  if (left > 0)
+    faults.push(`The server keeps ${count(left, 'search context')} open after its cursors ended or were closed`);
   return { checks: ['cursor'], faults, isCapped };
 }
 
@@ -53,13 +59,20 @@ async function readUnpaged({ request }: Query, maxPages: number, ask: Ask): Prom
     const part = resultOf(reply.json, false);
     if (!part) return undefined;
     parts.push(part);
-    if (isLast || part.rows.length === 0) return { columns: parts[0]?.columns ?? [], rows: parts.flatMap(({ rows }) => rows) };
+    if (isLast || part.rows.length === 0)
+      return { columns: parts[0]?.columns ?? [], rows: parts.flatMap(({ rows }) => rows) };
     if (parts.length >= Math.min(maxPages, MOST_TRAILING_PAGES)) break;
   }
   return undefined;
 }
 
-async function walk(query: Query, format: Format, unpaged: Result, maxPages: number, ask: Ask): Promise<{ what: string } | 'capped' | undefined> {
+async function walk(
+  query: Query,
+  format: Format,
+  unpaged: Result,
+  maxPages: number,
+  ask: Ask,
+): Promise<{ what: string } | 'capped' | undefined> {
   const variant = byParameter(format);
   const request = inVariant(query.request, variant);
   const fetchSize = Number(scalarOf(get(request.body[0], 'fetch_size')) ?? DEFAULT_FETCH_SIZE);
@@ -78,12 +91,16 @@ async function walk(query: Query, format: Format, unpaged: Result, maxPages: num
       throw error;
     });
     if (page instanceof Malformed) return { what: `gives a page ${number} that cannot be read: ${page.message}` };
-    const repeatsHeader = format === 'json' ? page.names !== undefined : header !== undefined && reply.text.startsWith(header);
+    const repeatsHeader =
+      format === 'json' ? page.names !== undefined : header !== undefined && reply.text.startsWith(header);
     // A row may happen to read like the header.
-    if (pages.push(page) > 1 && repeatsHeader && (format === 'json' || together(true))) return { what: `has a header on page ${number} too` };
+    if (pages.push(page) > 1 && repeatsHeader && (format === 'json' || together(true)))
+      return { what: `has a header on page ${number} too` };
     if (number === 1 && page.names) header = reply.text.slice(0, reply.text.indexOf('\n') + 1);
     if (page.rows.length > fetchSize) {
-      return together(true) ?? { what: `has ${page.rows.length} rows on page ${number}, and fetch_size is ${fetchSize}` };
+      return (
+        together(true) ?? { what: `has ${page.rows.length} rows on page ${number}, and fetch_size is ${fetchSize}` }
+      );
     }
     if (rowCount >= unpaged.rows.length && ++trailing >= MOST_TRAILING_PAGES && !isLast) {
       return { what: `never ends: page ${number} has a cursor, long after the last row` };
@@ -95,7 +112,11 @@ async function walk(query: Query, format: Format, unpaged: Result, maxPages: num
 }
 
 async function openContexts(ask: Ask): Promise<number | undefined> {
-  const { json, isOk } = await ask({ method: 'GET', target: '/_nodes/stats/indices/search?filter_path=nodes.*.indices.search.open_contexts', body: [] });
+  const { json, isOk } = await ask({
+    method: 'GET',
+    target: '/_nodes/stats/indices/search?filter_path=nodes.*.indices.search.open_contexts',
+    body: [],
+  });
   const counts = json && isOk ? [...allMembers(json)].filter(({ key }) => key.value === 'open_contexts') : [];
   return counts.length > 0 ? counts.reduce((sum, { value }) => sum + Number(scalarOf(value)), 0) : undefined;
 }

@@ -11,14 +11,24 @@ export interface Disagreement {
 }
 
 /** The first thing in which an answer departs from the JSON one. With `isPartial`, it may end early. */
-export function disagreement(reference: Result, answer: Answer, isSorted: boolean, isPartial = false): Disagreement | undefined {
+export function disagreement(
+  reference: Result,
+  answer: Answer,
+  isSorted: boolean,
+  isPartial = false,
+): Disagreement | undefined {
   const { columns, rows } = reference;
-  const wrongName = answer.names ? columns.findIndex(({ name }, index) => !nameAgrees(answer.names?.[index], name)) : -1;
+  const wrongName = answer.names
+    ? columns.findIndex(({ name }, index) => !nameAgrees(answer.names?.[index], name))
+    : -1;
   if (wrongName !== -1) {
     const found = answer.names?.[wrongName];
-    return { what: `has ${found === undefined ? 'nothing' : `"${found}"`} in its header for column ${wrongName + 1}, "${columns[wrongName]?.name}"` };
+    return {
+      what: `has ${found === undefined ? 'nothing' : `"${found}"`} in its header for column ${wrongName + 1}, "${columns[wrongName]?.name}"`,
+    };
   }
-  if (answer.names && answer.names.length > columns.length) return { what: `has a further column, "${answer.names[columns.length]}"` };
+  if (answer.names && answer.names.length > columns.length)
+    return { what: `has a further column, "${answer.names[columns.length]}"` };
 
   const wrongCells = (row: number, partner: number): number[] => {
     const cells = answer.rows[row] ?? [];
@@ -37,17 +47,27 @@ export function disagreement(reference: Result, answer: Answer, isSorted: boolea
     const shown = whole((answer.rows[row] ?? []).map((cell) => cell.shown));
     const isRepeated = rows.some((_, other) => agree(row, other));
     if (partner === undefined || (isRepeated && answer.rows.length !== rows.length)) {
-      return { what: isRepeated ? `has a row twice, the second time as row ${row + 1}: ${shown}` : `has a row too many, row ${row + 1}: ${shown}` };
+      return {
+        what: isRepeated
+          ? `has a row twice, the second time as row ${row + 1}: ${shown}`
+          : `has a row too many, row ${row + 1}: ${shown}`,
+      };
     }
     const [position = 0] = wrongCells(row, partner);
     const [found, value] = [answer.rows[row]?.[position], rows[partner]?.[position]];
     const column = columns[position] ? `"${columns[position].name}"` : position + 1;
-    return { what: `has ${shorten(found?.shown ?? 'nothing')} in row ${row + 1}, column ${column}, in place of ${value ? shorten(printJson(value)) : 'nothing'}` };
+    return {
+      what: `has ${shorten(found?.shown ?? 'nothing')} in row ${row + 1}, column ${column}, in place of ${value ? shorten(printJson(value)) : 'nothing'}`,
+    };
   }
   const [lost] = isPartial ? [] : exact.unshown;
   if (lost !== undefined) {
     const cells = (rows[lost] ?? []).map((value: Json) => printJson(value));
-    return { what: `lacks ${count(exact.unshown.length, 'row')} of ${rows.length}, first row ${lost + 1}: ${whole(cells)}` };
+    return {
+      what: `lacks ${count(exact.unshown.length, 'row')} of ${rows.length}, first row ${lost + 1}: ${whole(cells)}`,
+    };
   }
-  return exact.misplaced === undefined ? undefined : { what: `has row ${exact.misplaced + 1} out of order`, isOrderOnly: true };
+  return exact.misplaced === undefined
+    ? undefined
+    : { what: `has row ${exact.misplaced + 1} out of order`, isOrderOnly: true };
 }

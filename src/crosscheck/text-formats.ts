@@ -15,7 +15,8 @@ export interface Grid {
 }
 
 /** Each is spelled in text by a Java class of its own. */
-const OPAQUE_TYPES = /^(?:interval_.*|time|shape|binary|unsupported|_source|aggregate_metric_double|.*histogram|tdigest)$/;
+const OPAQUE_TYPES =
+  /^(?:interval_.*|time|shape|binary|unsupported|_source|aggregate_metric_double|.*histogram|tdigest)$/;
 
 export function cutCsv(text: string, delimiter: string, hasHeader: boolean): Grid {
   try {
@@ -27,17 +28,22 @@ export function cutCsv(text: string, delimiter: string, hasHeader: boolean): Gri
 }
 
 export function cutTsv(text: string): Grid {
-  const rows = text.replace(/\n$/, '').split('\n').map((line) => line.split('\t'));
+  const rows = text
+    .replace(/\n$/, '')
+    .split('\n')
+    .map((line) => line.split('\t'));
   return { names: rows.shift(), rows };
 }
 
 /** Nothing is escaped in txt, so only the widths tell where a cell ends. A later page is given those of the first. */
 export function cutTxt(whole: string, knownWidths?: number[]): Grid {
-  const rule = knownWidths ? undefined : [...whole.matchAll(/\n([-+]+)(?=\n)/g)].find(({ index, 1: dashes }) => index === dashes?.length);
+  const rule = knownWidths
+    ? undefined
+    : [...whole.matchAll(/\n([-+]+)(?=\n)/g)].find(({ index, 1: dashes }) => index === dashes?.length);
   const widths = knownWidths ?? rule?.[1]?.split('+').map((dashes) => dashes.length);
   if (!widths) throw new Malformed('it has no header with a line of dashes as long as itself');
   const rows: string[][] = [];
-  for (let at = 0; at < whole.length; ) {
+  for (let at = 0; at < whole.length;) {
     const start = at;
     const isRule = rule !== undefined && start === rule.index + 1;
     const cells = widths.map((width) => whole.slice(at, (at += width + 1) - 1));
@@ -52,13 +58,22 @@ export function cutTxt(whole: string, knownWidths?: number[]): Grid {
 }
 
 /** Spells a JSON value as a text format must, and holds the cell against that. */
-export function textAgrees(cell: string, value: Json, type: string, format: 'txt' | 'csv' | 'tsv', mayBeCut: boolean): boolean {
+export function textAgrees(
+  cell: string,
+  value: Json,
+  type: string,
+  format: 'txt' | 'csv' | 'tsv',
+  mayBeCut: boolean,
+): boolean {
   if (value.type === 'object' || (value.type !== 'null' && OPAQUE_TYPES.test(type))) return true;
   const plain = value.type === 'null' && format !== 'txt' ? '' : spelled(value);
   if (value.type === 'number' && sameNumber(cell.trimEnd(), plain)) return true;
   if (format === 'csv') return cell === plain;
   if (format === 'tsv') return cell === tsvEscaped(plain);
-  return cell === plain.padEnd(cell.length) || (mayBeCut && plain.length > cell.length && cell === `${plain.slice(0, cell.length - 1)}~`);
+  return (
+    cell === plain.padEnd(cell.length) ||
+    (mayBeCut && plain.length > cell.length && cell === `${plain.slice(0, cell.length - 1)}~`)
+  );
 }
 
 export function tsvEscaped(text: string): string {

@@ -37,17 +37,36 @@ export function byParameter(format: Format): Variant {
 export function variantsFor(depth: 'standard' | 'full'): Variant[] {
   const all = Object.keys(MEDIA_TYPES) as Format[];
   const formats = depth === 'full' ? all : all.filter((format) => format !== 'cbor' && format !== 'smile');
-  const byHeader = all.map((format) => ({ check: `accept:${format}`, label: `${format} (asked for by Accept header)`, format, byHeader: true }));
+  const byHeader = all.map((format) => ({
+    check: `accept:${format}`,
+    label: `${format} (asked for by Accept header)`,
+    format,
+    byHeader: true,
+  }));
   const columnar: Variant = { check: 'format:columnar', label: 'columnar json', format: 'json', isColumnar: true };
   return [...formats.map(byParameter), columnar, ...(depth === 'full' ? byHeader : [])];
 }
 
 /** The same query, with its `params`, `filter`, `time_zone` and `locale`, for another format. */
-export function inVariant(request: Request, { format, byHeader, isColumnar }: Variant, changes: Record<string, Json | undefined> = {}): Request {
+export function inVariant(
+  request: Request,
+  { format, byHeader, isColumnar }: Variant,
+  changes: Record<string, Json | undefined> = {},
+): Request {
   const ofCsv = format === 'csv' ? {} : { delimiter: undefined, header: undefined };
-  const target = withParameters(request.target, { ...ofCsv, format: byHeader ? undefined : format, filter_path: undefined, pretty: undefined });
+  const target = withParameters(request.target, {
+    ...ofCsv,
+    format: byHeader ? undefined : format,
+    filter_path: undefined,
+    pretty: undefined,
+  });
   // Text formats refuse these.
-  const forJson = { columnar: isColumnar ? fromPlain(true) : undefined, profile: undefined, include_ccs_metadata: undefined, include_execution_metadata: undefined };
+  const forJson = {
+    columnar: isColumnar ? fromPlain(true) : undefined,
+    profile: undefined,
+    include_ccs_metadata: undefined,
+    include_execution_metadata: undefined,
+  };
   const headers = { ...request.headers, accept: byHeader ? MEDIA_TYPES[format] : '*/*' };
   return { method: 'POST', target, headers, body: [withMembers(request.body[0], { ...forJson, ...changes })] };
 }

@@ -9,7 +9,12 @@ export function cursorOf(request: Request, reply: Reply): string | undefined {
 }
 
 export function closeCursor(request: Request, cursor: string, ask: Ask): Promise<Reply> {
-  return ask({ method: 'POST', target: `${sqlPath(request)}/close`, headers: request.headers, body: [fromPlain({ cursor })] });
+  return ask({
+    method: 'POST',
+    target: `${sqlPath(request)}/close`,
+    headers: request.headers,
+    body: [fromPlain({ cursor })],
+  });
 }
 
 /** Gives page after page, each with whether more follow. A cursor that is left early is closed. */

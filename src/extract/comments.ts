@@ -62,8 +62,12 @@ export class Comments {
       const hint = own
         ? 'Did you mean it for the block above? Move it up, to right after the end of that block.'
         : `Did you mean "${this.markup === 'markdown' ? '%' : '//'} ${comment.text}"?`;
-      const cause = own ? 'follows no block' : `is not a comment in ${this.markup === 'markdown' ? 'Markdown' : 'AsciiDoc'}`;
-      found.push(diagnostic('stray-annotation', comment.span(), `This annotation ${cause}, so it has no effect`, { hint }));
+      const cause = own
+        ? 'follows no block'
+        : `is not a comment in ${this.markup === 'markdown' ? 'Markdown' : 'AsciiDoc'}`;
+      found.push(
+        diagnostic('stray-annotation', comment.span(), `This annotation ${cause}, so it has no effect`, { hint }),
+      );
     }
     return found;
   }

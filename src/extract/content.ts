@@ -4,11 +4,16 @@ import type { Source } from '../text/source.js';
 const LAST_CALLOUT = /(?:<\d{1,3}>|<\.>|\[\^\d{1,3}\])$/;
 
 /** Joins the lines of a block, without trailing spaces, and without the callouts at their ends if it has any. */
-export function joinLines(source: Source, openingLine: number, lines: readonly Excerpt[], hasCallouts: boolean): Excerpt {
+export function joinLines(
+  source: Source,
+  openingLine: number,
+  lines: readonly Excerpt[],
+  hasCallouts: boolean,
+): Excerpt {
   const start = source.lineStart(openingLine + 1);
   const parts = lines.flatMap((line) => {
     let kept = line.text.length - 1;
-    for (let callout: string | undefined = ''; callout !== undefined; ) {
+    for (let callout: string | undefined = ''; callout !== undefined;) {
       kept -= callout.length;
       while (line.text[kept - 1] === ' ' || line.text[kept - 1] === '\t') kept--;
       callout = hasCallouts ? LAST_CALLOUT.exec(line.text.slice(Math.max(kept - 6, 0), kept))?.[0] : undefined;

@@ -32,7 +32,8 @@ export function findPages(args: readonly string[], cwd: string): FoundPage[] {
     const [, name = arg, line] = existsSync(resolve(cwd, arg)) ? [] : (/^(.+?):(\d+)(?::\d+)?$/.exec(arg) ?? []);
     const path = resolve(cwd, name);
     if (!existsSync(path)) throw new UsageError(`There is no file or folder ${name}.`);
-    if (statSync(path).isDirectory()) walk(path, ignoreFilesAbove(path), (found) => add({ path: found, isNamed: false }));
+    if (statSync(path).isDirectory())
+      walk(path, ignoreFilesAbove(path), (found) => add({ path: found, isNamed: false }));
     else if (markupOf(path)) add({ path, lines: line === undefined ? undefined : [Number(line)], isNamed: true });
     else throw new UsageError(`${name} is not a page. Pages end in .md, .markdown, .mdx, .asciidoc, .adoc or .asc.`);
   }
@@ -60,7 +61,9 @@ function walk(folder: string, inherited: readonly IgnoreFile[], found: (path: st
 
 /** As in git, the innermost file that has a say decides. */
 function isIgnored(ignoreFiles: readonly IgnoreFile[], path: string, isFolder: boolean): boolean {
-  const verdicts = ignoreFiles.map(({ folder, rules }) => rules.test(reportedName(path, folder) + (isFolder ? '/' : '')));
+  const verdicts = ignoreFiles.map(({ folder, rules }) =>
+    rules.test(reportedName(path, folder) + (isFolder ? '/' : '')),
+  );
   return verdicts.findLast(({ ignored, unignored }) => ignored || unignored)?.ignored ?? false;
 }
 
@@ -72,6 +75,11 @@ function ignoreFileIn(folder: string): IgnoreFile[] {
 /** Those between a folder and the top of its checkout. A folder that was asked for is walked even if they ignore it. */
 function ignoreFilesAbove(folder: string): IgnoreFile[] {
   const top = ancestors(folder).find((above) => existsSync(join(above, '.git'))) ?? dirname(folder);
-  const above = ancestors(folder).slice(1).filter((one) => isInside(top, one));
-  return above.reverse().flatMap(ignoreFileIn).filter((file) => !isIgnored([file], folder, true));
+  const above = ancestors(folder)
+    .slice(1)
+    .filter((one) => isInside(top, one));
+  return above
+    .reverse()
+    .flatMap(ignoreFileIn)
+    .filter((file) => !isIgnored([file], folder, true));
 }

@@ -44,5 +44,8 @@ export function costOf(batch: Batch): number {
   const running = batch.filter(({ snippets }) => snippets.some(({ skip }) => !skip));
   const prelude = running[0] ? requestsOf(preludeOf(running[0]).flatMap(({ steps }) => steps)) : [];
   const costs = { query: 1, inspect: 1, indices: 4, cluster: 6 };
-  return [...prelude, ...running.flatMap(requestsAfterPrelude)].reduce((sum, request) => sum + costs[effectOf(request)], 0.1);
+  return [...prelude, ...running.flatMap(requestsAfterPrelude)].reduce(
+    (sum, request) => sum + costs[effectOf(request)],
+    0.1,
+  );
 }

@@ -5,9 +5,17 @@ import { diagnostic, Problem, type Diagnostic } from '../text/diagnostic.js';
 import type { Excerpt } from '../text/excerpt.js';
 
 /** A block's text after the config's substitutions and its own. Throws a `Problem`. */
-export function textOf(block: Block, annotations: Annotations, shared: readonly Substitution[], warnings: Diagnostic[]): Excerpt {
+export function textOf(
+  block: Block,
+  annotations: Annotations,
+  shared: readonly Substitution[],
+  warnings: Diagnostic[],
+): Excerpt {
   requireSoundEncoding(block.content);
-  let text = shared.reduce((current, substitution) => substitute(current, substitution, block.span) ?? current, block.content);
+  let text = shared.reduce(
+    (current, substitution) => substitute(current, substitution, block.span) ?? current,
+    block.content,
+  );
   for (const { value, span } of annotations.substitutions) {
     const changed = substitute(text, value, span);
     if (changed) text = changed;

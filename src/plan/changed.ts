@@ -10,7 +10,9 @@ export async function changedFiles(ref: string, folder: string): Promise<Set<str
       return (await promisify(execFile)('git', args, { cwd: folder, maxBuffer: Infinity })).stdout;
     } catch (error) {
       const cause = codeOf(error) === 'ENOENT' ? 'git is not installed' : (error as { stderr?: string }).stderr?.trim();
-      throw new UsageError(`Cannot tell what changed since ${ref}: ${cause || 'it shares no commit with HEAD. Is the clone shallow?'}`);
+      throw new UsageError(
+        `Cannot tell what changed since ${ref}: ${cause || 'it shares no commit with HEAD. Is the clone shallow?'}`,
+      );
     }
   };
   // Relative, so that a checkout reached through a link keeps the paths that pages have.
@@ -18,5 +20,10 @@ export async function changedFiles(ref: string, folder: string): Promise<Set<str
   const base = (await git('merge-base', '--end-of-options', ref, 'HEAD')).trim();
   const changed = await git('-C', top, 'diff', '--name-only', '--no-renames', '-z', base, '--');
   const added = await git('-C', top, 'ls-files', '--others', '--exclude-standard', '-z');
-  return new Set(`${changed}${added}`.split('\0').filter(Boolean).map((name) => resolve(top, name)));
+  return new Set(
+    `${changed}${added}`
+      .split('\0')
+      .filter(Boolean)
+      .map((name) => resolve(top, name)),
+  );
 }

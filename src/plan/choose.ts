@@ -21,7 +21,11 @@ export interface Chosen {
   shard?: Shard & { plan: string };
 }
 
-export async function choose(plans: readonly PagePlan[], { pages, folder }: Project, { changed, shard, seed }: Choice): Promise<Chosen> {
+export async function choose(
+  plans: readonly PagePlan[],
+  { pages, folder }: Project,
+  { changed, shard, seed }: Choice,
+): Promise<Chosen> {
   const files = typeof changed === 'string' ? await changedFiles(changed, folder) : changed;
   const narrowed = plans.flatMap((plan, index) => {
     const lines = pages[index]?.lines;

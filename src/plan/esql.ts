@@ -10,7 +10,8 @@ import type { Expected } from './model.js';
 
 const PROCESSING_COMMANDS = ['DROP', 'FORK', 'GROK', 'SORT', 'EVAL', 'KEEP', 'FUSE'];
 /** `[, …]`, `[OPTIONAL]`, `...` and `<name>`, as syntax summaries write them. */
-const PLACEHOLDER = /\[\s*,|\.\.\.|…|\[(?!(?:TRUE|FALSE|NULL)\b)[A-Z]{2,}\b|(?<![\w)<])<[a-z][\w -]*>|^\s*source-command/;
+const PLACEHOLDER =
+  /\[\s*,|\.\.\.|…|\[(?!(?:TRUE|FALSE|NULL)\b)[A-Z]{2,}\b|(?<![\w)<])<[a-z][\w -]*>|^\s*source-command/;
 
 /** The query of an `esql` block, without docs-builder's callouts. */
 export function queryOf(block: Block, text: Excerpt, warnings: Diagnostic[]): Excerpt {
@@ -18,7 +19,9 @@ export function queryOf(block: Block, text: Excerpt, warnings: Diagnostic[]): Ex
   for (const { 0: callout, index } of block.hasCommentCallouts ? codeOf(text.text, 'esql').matchAll(/ # .*/g) : []) {
     splices.push({ start: index, end: index + callout.length, replacement: text.slice(index, index) });
     const message = 'ES|QL has no # comments, so this line fails when it is pasted. The callout is left out here';
-    warnings.push(diagnostic('esql-callout', text.span(index + 1, index + callout.length), message, { hint: 'Write it with //.' }));
+    warnings.push(
+      diagnostic('esql-callout', text.span(index + 1, index + callout.length), message, { hint: 'Write it with //.' }),
+    );
   }
   return text.splice(splices);
 }
@@ -32,13 +35,18 @@ export function whyNotAQuery(query: Excerpt, showsResult: boolean): string | und
   const lookalike = odd === -1 ? undefined : describeLookalike(code.charAt(odd));
   if (SOURCE_COMMANDS.includes(first)) {
     if (!showsResult && PLACEHOLDER.test(code)) return 'a syntax summary, not a query';
-    if (lookalike) throw new Problem('bad-esql', query.span(odd, odd + 1), `The query holds ${lookalike.name}`, { hint: lookalike.hint });
+    if (lookalike)
+      throw new Problem('bad-esql', query.span(odd, odd + 1), `The query holds ${lookalike.name}`, {
+        hint: lookalike.hint,
+      });
     return undefined;
   }
   const meant = PROCESSING_COMMANDS.includes(first) ? undefined : closest(first, ['FROM', 'ROW']);
   if (meant && /^\s*\w+\s+[\w."*]/.test(code)) {
     const start = code.search(/\w/);
-    throw new Problem('bad-esql', query.span(start, start + first.length), `"${first}" is not a source command`, { hint: `Did you mean "${meant}"?` });
+    throw new Problem('bad-esql', query.span(start, start + first.length), `"${first}" is not a source command`, {
+      hint: `Did you mean "${meant}"?`,
+    });
   }
   return 'a fragment: it starts with no source command';
 }
@@ -48,7 +56,13 @@ export function queryRequest(query: Excerpt, [shown]: readonly Expected[]): Requ
   const format = shown && formatShown(shown);
   const body = fromPlain({ query: query.text.trimEnd() });
   const span = (query.trim().lines()[0] ?? query).span();
-  return { kind: 'request', method: 'POST', target: format ? `/_query?format=${format}` : '/_query', body: [body], span };
+  return {
+    kind: 'request',
+    method: 'POST',
+    target: format ? `/_query?format=${format}` : '/_query',
+    body: [body],
+    span,
+  };
 }
 
 function formatShown({ kind, block: { language }, text }: Expected): string | undefined {

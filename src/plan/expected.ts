@@ -11,7 +11,13 @@ import type { Excerpt } from '../text/excerpt.js';
 import type { Expected } from './model.js';
 
 /** Reads a response block as what it holds. Throws a `Problem`. */
-export function expectedOf(block: Block, text: Excerpt, { flags, keywords }: Annotations, tripleQuotes: TripleQuotes, warnings: Diagnostic[]): Expected {
+export function expectedOf(
+  block: Block,
+  text: Excerpt,
+  { flags, keywords }: Annotations,
+  tripleQuotes: TripleQuotes,
+  warnings: Diagnostic[],
+): Expected {
   const base = { block, text, isRounded: flags.has('rounded') };
   if (block.table) return { ...base, kind: 'table', table: parseTable(text, block.table) };
   if (text.text.trim() === '') return { ...base, kind: 'empty' };
@@ -20,7 +26,8 @@ export function expectedOf(block: Block, text: Excerpt, { flags, keywords }: Ann
     const faults: Diagnostic[] = [];
     const value = attempt(faults, () => located('bad-yaml', text, () => parseYaml(text.text, true)));
     // Substitutions written for Elastic's runner can break YAML that still tells the truth line by line.
-    for (const fault of faults) warnings.push({ ...fault, severity: 'warning', hint: 'The block is compared as text instead.' });
+    for (const fault of faults)
+      warnings.push({ ...fault, severity: 'warning', hint: 'The block is compared as text instead.' });
     return value ? { ...base, kind: 'yaml', value } : { ...base, kind: 'text' };
   }
   const code = text.text.replace(/^(?:[ \t]*(?:#|\/\/).*\n)+/, '').trimStart();
@@ -34,7 +41,8 @@ export function expectedOf(block: Block, text: Excerpt, { flags, keywords }: Ann
     } catch (error) {
       // Elastic's runner reads a response as YAML, and checks that it is JSON only when it is annotated.
       const mayBeYaml = error instanceof JsonError && /single quote|key in double quotes/.test(error.message);
-      const value = (mayBeYaml && !keywords.has('TESTRESPONSE')) || !/^[{[]/.test(code) ? yamlCollection(text.text) : undefined;
+      const value =
+        (mayBeYaml && !keywords.has('TESTRESPONSE')) || !/^[{[]/.test(code) ? yamlCollection(text.text) : undefined;
       if (value) return { ...base, kind: 'yaml', value };
       throw error;
     }

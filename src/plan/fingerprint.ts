@@ -17,7 +17,9 @@ function expectedFingerprint({ kind, text, isRounded, block }: Expected): unknow
 
 /** The same for two setups that do the same. */
 export function setupFingerprint(setup: Setup): string {
-  const found = ofSetups.get(setup) ?? hashOf([setup.steps.map(stepFingerprint), setup.responses.map(expectedFingerprint), setup.diagnostics]);
+  const found =
+    ofSetups.get(setup) ??
+    hashOf([setup.steps.map(stepFingerprint), setup.responses.map(expectedFingerprint), setup.diagnostics]);
   ofSetups.set(setup, found);
   return found;
 }
@@ -25,11 +27,18 @@ export function setupFingerprint(setup: Setup): string {
 /** Covers all in a scenario and its settings that could change a verdict, and not where it stands in its page. */
 export function scenarioFingerprint({ page, before, after, snippets, settings, isTutorial }: Scenario): string {
   const { allowedWarnings, crossCheck, maxPages, timeoutMs, tripleQuotes } = settings;
-  const ofSnippets = snippets.map(({ language, steps, responses, setups, teardowns, skip, annotations, block, diagnostics }) => [
-    [language, skip?.reason, block.since, diagnostics.map(({ rule }) => rule)],
-    [[...annotations.flags.keys()], annotations.warnings, annotations.pollMs],
-    [steps?.map(stepFingerprint), responses.map(expectedFingerprint), setups.map(setupFingerprint), teardowns.map(setupFingerprint)],
-  ]);
+  const ofSnippets = snippets.map(
+    ({ language, steps, responses, setups, teardowns, skip, annotations, block, diagnostics }) => [
+      [language, skip?.reason, block.since, diagnostics.map(({ rule }) => rule)],
+      [[...annotations.flags.keys()], annotations.warnings, annotations.pollMs],
+      [
+        steps?.map(stepFingerprint),
+        responses.map(expectedFingerprint),
+        setups.map(setupFingerprint),
+        teardowns.map(setupFingerprint),
+      ],
+    ],
+  );
   const ofSettings = [allowedWarnings, crossCheck, maxPages, timeoutMs, tripleQuotes, isTutorial, page.since];
   return hashOf([ofSettings, before.map(setupFingerprint), after.map(setupFingerprint), ofSnippets]);
 }

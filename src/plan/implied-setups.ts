@@ -11,11 +11,17 @@ export function addImpliedSetups(scenarios: readonly Scenario[], setups: Setups)
   const inTutorial = scenarios[0]?.isTutorial ? new Set(scenarios.flatMap(indicesCreated)) : undefined;
   for (const scenario of scenarios) {
     const created = inTutorial ?? new Set(indicesCreated(scenario));
-    const given = new Set([...scenario.before, ...scenario.snippets.flatMap((snippet) => snippet.setups)].map(({ name }) => name));
+    const given = new Set(
+      [...scenario.before, ...scenario.snippets.flatMap((snippet) => snippet.setups)].map(({ name }) => name),
+    );
     for (const snippet of scenario.snippets) {
       if (!snippet.query || snippet.skip || snippet.annotations.setups.length > 0) continue;
-      const patterns = indicesRead(snippet.query.text).filter((pattern) => ![...created].some((name) => matchesWildcard(pattern, name)));
-      const names = setups.names.filter((name) => !given.has(name) && patterns.some((pattern) => matchesWildcard(pattern, name)));
+      const patterns = indicesRead(snippet.query.text).filter(
+        (pattern) => ![...created].some((name) => matchesWildcard(pattern, name)),
+      );
+      const names = setups.names.filter(
+        (name) => !given.has(name) && patterns.some((pattern) => matchesWildcard(pattern, name)),
+      );
       snippet.setups = names.flatMap((name) => setups.get(name) ?? []);
       // Two snippets of one scenario load an index once, at the first that runs.
       if (!snippet.block.since) for (const name of names) given.add(name);
@@ -26,5 +32,7 @@ export function addImpliedSetups(scenarios: readonly Scenario[], setups: Setups)
 function indicesCreated({ before, snippets }: Scenario): string[] {
   const setups = [...before, ...snippets.flatMap((snippet) => snippet.setups)];
   const steps: Step[] = [...setups, ...snippets.filter(({ skip }) => !skip)].flatMap((one) => one.steps ?? []);
-  return requestsOf(steps).filter((request) => !isRead(request) && request.method !== 'DELETE').flatMap(indicesWritten);
+  return requestsOf(steps)
+    .filter((request) => !isRead(request) && request.method !== 'DELETE')
+    .flatMap(indicesWritten);
 }

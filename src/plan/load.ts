@@ -30,8 +30,12 @@ export class Loader {
       if (!isWithin) throw new Error('it is outside the project');
       return this.read(wanted);
     };
-    const unreadable = (error: unknown): ReturnType<typeof unreadablePage> => unreadablePage(new Source(path, reportedName(path, this.cwd), ''), causeOf(error));
-    const page = await this.read(path).then((source) => readPage(source, { attributes, include, remember: this.remember }), unreadable);
+    const unreadable = (error: unknown): ReturnType<typeof unreadablePage> =>
+      unreadablePage(new Source(path, reportedName(path, this.cwd), ''), causeOf(error));
+    const page = await this.read(path).then(
+      (source) => readPage(source, { attributes, include, remember: this.remember }),
+      unreadable,
+    );
     const key = `${tripleQuotes} ${folder}`;
     const reading = this.setups.get(key) ?? readSetups(folder, tripleQuotes, this.cwd);
     this.setups.set(key, reading);

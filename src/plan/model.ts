@@ -10,9 +10,7 @@ import type { Span } from '../text/source.js';
 
 /** A response as the page shows it. */
 export type Expected = { block: Block; text: Excerpt; isRounded: boolean } & (
-  | { kind: 'json' | 'yaml'; value: Json }
-  | { kind: 'table'; table: ShownTable }
-  | { kind: 'text' | 'empty' }
+  { kind: 'json' | 'yaml'; value: Json } | { kind: 'table'; table: ShownTable } | { kind: 'text' | 'empty' }
 );
 
 /** A named fixture, or a TESTSETUP or TEARDOWN block. */

@@ -19,8 +19,14 @@ interface Group {
 export function planPage(page: Page, settings: Settings, setups: Setups): PagePlan {
   const diagnostics = [...page.diagnostics];
   const blocks = page.blocks.map((block) => ({ block, annotations: parseAnnotations(block.annotations) }));
-  const dialect: Dialect = { substitutions: settings.substitutions.map(parseSubstitution), tripleQuotes: settings.tripleQuotes, setups };
-  const isAnnotated = blocks.some(({ annotations }) => [...annotations.keywords.keys()].some((keyword) => keyword.startsWith('TE')));
+  const dialect: Dialect = {
+    substitutions: settings.substitutions.map(parseSubstitution),
+    tripleQuotes: settings.tripleQuotes,
+    setups,
+  };
+  const isAnnotated = blocks.some(({ annotations }) =>
+    [...annotations.keywords.keys()].some((keyword) => keyword.startsWith('TE')),
+  );
   const mode = page.mode ?? settings.mode;
   const isTutorial = mode === 'auto' ? page.markup === 'markdown' && !isAnnotated : mode === 'tutorial';
 
@@ -41,13 +47,20 @@ export function planPage(page: Page, settings: Settings, setups: Setups): PagePl
     }
   }
 
-  const scenarios = (isTutorial ? tutorialParts(entries) : chains(entries)).map(
-    (part): Scenario => ({ page, settings, isTutorial, before: part[0]?.before ?? [], after, snippets: part.map(({ snippet }) => snippet) }),
-  );
+  const scenarios = (isTutorial ? tutorialParts(entries) : chains(entries)).map((part): Scenario => ({
+    page,
+    settings,
+    isTutorial,
+    before: part[0]?.before ?? [],
+    after,
+    snippets: part.map(({ snippet }) => snippet),
+  }));
   addImpliedSetups(scenarios, setups);
   const lastSetup = before.at(-1)?.steps[0];
   if (lastSetup && entries.at(-1)?.before !== before) {
-    diagnostics.push(diagnostic('unused-setup', lastSetup.span, 'No snippet follows this TESTSETUP block, so it never runs'));
+    diagnostics.push(
+      diagnostic('unused-setup', lastSetup.span, 'No snippet follows this TESTSETUP block, so it never runs'),
+    );
   }
   const used = new Set(scenarios.filter(({ snippets }) => snippets.some(({ skip }) => !skip)).flatMap(setupsOf));
   for (const setup of used) if (setup.path) diagnostics.push(...setup.diagnostics);
@@ -62,7 +75,8 @@ function groupBlocks(blocks: readonly Annotated[], diagnostics: Diagnostic[]): G
     const role = roleOf(block, annotations);
     const last = groups.at(-1);
     if (role === 'prose') {
-      const mayBeResponse = last !== undefined && last.request === blocks[index - 1] && !last.request.annotations.skip && !block.since;
+      const mayBeResponse =
+        last !== undefined && last.request === blocks[index - 1] && !last.request.annotations.skip && !block.since;
       const suspicion = suspicionOf(block, annotations, mayBeResponse && roleAt(blocks, index + 1) !== 'response');
       diagnostics.push(...annotations.diagnostics, ...(suspicion ? [suspicion] : []));
       for (const found of block.diagnostics) {

@@ -23,12 +23,20 @@ export interface Project {
 }
 
 /** `wants` narrows the pages before their settings are worked out. */
-export async function openProject({ paths, cwd, env, flags, configFile }: Scope, wants: (path: string) => boolean = () => true): Promise<Project> {
+export async function openProject(
+  { paths, cwd, env, flags, configFile }: Scope,
+  wants: (path: string) => boolean = () => true,
+): Promise<Project> {
   const configuration = new Configuration(cwd, env, flags, configFile);
   const found = findPages(paths.length > 0 ? paths : ['.'], cwd);
   const first = resolve(cwd, paths[0] ?? '.');
   const folder = statSync(first, { throwIfNoEntry: false })?.isDirectory() ? first : dirname(first);
   const pages = [];
-  for (const page of found.filter(({ path }) => wants(path))) pages.push({ ...page, settings: await configuration.forPage(page.path) });
-  return { config: await configuration.forRun(folder), folder, pages: pages.filter(({ isNamed, settings }) => isNamed || !settings.isExcluded) };
+  for (const page of found.filter(({ path }) => wants(path)))
+    pages.push({ ...page, settings: await configuration.forPage(page.path) });
+  return {
+    config: await configuration.forRun(folder),
+    folder,
+    pages: pages.filter(({ isNamed, settings }) => isNamed || !settings.isExcluded),
+  };
 }

@@ -10,7 +10,8 @@ const REQUEST_LANGUAGES = ['console', 'esql'];
 const RESPONSE_LANGUAGES = ['console-result', 'console-response'];
 /** Real languages that are a letter or two from ours. */
 const NEIGHBOURS = /^(?:[a-z]{0,3}sql|[a-z]{0,2}ql|[a-z]{1,2}sl|esm|es\d?|ecl|consul)$/;
-const RESPONSE_START = /^\s*\{\s*(?:\.\.\.,?\s*)?"(?:took|acknowledged|hits|columns|_index|_shards|aggregations)"|^-{3,}\+-{3,}/m;
+const RESPONSE_START =
+  /^\s*\{\s*(?:\.\.\.,?\s*)?"(?:took|acknowledged|hits|columns|_index|_shards|aggregations)"|^-{3,}\+-{3,}/m;
 
 export function roleOf({ language, table, content }: Block, { keywords, substitutions }: Annotations): Role {
   if (keywords.has('TESTSETUP')) return 'setup';
@@ -19,7 +20,8 @@ export function roleOf({ language, table, content }: Block, { keywords, substitu
   if (table || RESPONSE_LANGUAGES.includes(language)) return keywords.has('NOTCONSOLE') ? 'prose' : 'response';
   if (REQUEST_LANGUAGES.includes(language)) return 'request';
   // NOTCONSOLE with TEST marks a fragment that substitutions make into a request.
-  if (keywords.has('NOTCONSOLE')) return keywords.has('TEST') && (substitutions.length > 0 || looksLikeRequest(content.text)) ? 'request' : 'prose';
+  if (keywords.has('NOTCONSOLE'))
+    return keywords.has('TEST') && (substitutions.length > 0 || looksLikeRequest(content.text)) ? 'request' : 'prose';
   return keywords.has('CONSOLE') || keywords.has('TEST') ? 'request' : 'prose';
 }
 
@@ -29,7 +31,9 @@ export function suspicionOf(block: Block, annotations: Annotations, mayBeRespons
   if (annotations.keywords.has('NOTCONSOLE')) return undefined;
   const meant = NEIGHBOURS.test(language) ? undefined : closest(language, [...REQUEST_LANGUAGES, 'console-result']);
   if (meant) {
-    return diagnostic('unknown-language', span, `A "${language}" block is not tested`, { hint: `Did you mean "${meant}"?` });
+    return diagnostic('unknown-language', span, `A "${language}" block is not tested`, {
+      hint: `Did you mean "${meant}"?`,
+    });
   }
   if (/^(?:js|javascript|json|json5|jsonc|txt|text|)$/.test(language) && looksLikeRequest(content.text)) {
     const hint = 'Make its language "console" to run it, or mark it NOTCONSOLE.';

@@ -24,8 +24,15 @@ export function chains(entries: readonly Entry[]): Entry[][] {
       continue;
     }
     if (continued && !snippet.skip) {
-      const cause = before.length > 0 ? 'A TESTSETUP block runs before every scenario, and cannot be continued' : 'No snippet comes before it in this page';
-      snippet.diagnostics.push(diagnostic('broken-chain', continued, 'This snippet has nothing to continue', { hint: `${cause}. Remove "continued".` }));
+      const cause =
+        before.length > 0
+          ? 'A TESTSETUP block runs before every scenario, and cannot be continued'
+          : 'No snippet comes before it in this page';
+      snippet.diagnostics.push(
+        diagnostic('broken-chain', continued, 'This snippet has nothing to continue', {
+          hint: `${cause}. Remove "continued".`,
+        }),
+      );
       snippet.steps = undefined;
     }
     parts.push([entry]);
@@ -43,7 +50,8 @@ export function tutorialParts(entries: readonly Entry[]): Entry[][] {
   for (const entry of entries) {
     const { snippet, before } = entry;
     const last = parts.at(-1);
-    const expectsError = snippet.annotations.catch ?? snippet.responses.some(({ text }) => text.text.includes('already_exists'));
+    const expectsError =
+      snippet.annotations.catch ?? snippet.responses.some(({ text }) => text.text.includes('already_exists'));
     const startsOver = follow(snippet, existing) && !expectsError;
     if (startsOver) follow(snippet, (existing = new Set()));
     if (last && hasState && !startsOver && last[0]?.before === before) last.push(entry);
@@ -62,11 +70,13 @@ function follow({ steps = [], skip }: Snippet, existing: Set<string>): boolean {
     const { index = '', api } = endpointOf(request);
     if (api === '' && request.method === 'DELETE') {
       const patterns = index.replace(/^_all$/, '*').split(',');
-      for (const name of existing) if (patterns.some((pattern) => matchesWildcard(pattern, name))) existing.delete(name);
+      for (const name of existing)
+        if (patterns.some((pattern) => matchesWildcard(pattern, name))) existing.delete(name);
       continue;
     }
     createsAgain ||= api === '' && existing.has(index) && !own.has(index);
-    for (const name of indicesWritten(request)) if (!existing.has(name)) [existing, own].forEach((set) => set.add(name));
+    for (const name of indicesWritten(request))
+      if (!existing.has(name)) [existing, own].forEach((set) => set.add(name));
   }
   return createsAgain;
 }

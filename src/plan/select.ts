@@ -23,7 +23,9 @@ export function atLines(plan: PagePlan, lines: readonly number[]): PagePlan {
   const scenarios = plan.scenarios.flatMap((scenario) => {
     const upTo = scenario.snippets.slice(0, scenario.snippets.findLastIndex((snippet) => wanted.has(snippet)) + 1);
     const usesAnswers = upTo.some(({ block }) => /\$\{?body|cursor|scroll|\bpit\b|async/.test(block.content.text));
-    const snippets = upTo.filter((snippet) => wanted.has(snippet) || !scenario.isTutorial || usesAnswers || !onlyReads(snippet));
+    const snippets = upTo.filter(
+      (snippet) => wanted.has(snippet) || !scenario.isTutorial || usesAnswers || !onlyReads(snippet),
+    );
     return snippets.length > 0 ? [{ ...scenario, snippets }] : [];
   });
   const ofSetups = new Set(scenarios.flatMap(setupsOf).flatMap((setup) => setup.diagnostics));
@@ -38,18 +40,32 @@ function onlyReads({ steps, setups }: Snippet): boolean {
 export function touchedBy(plan: PagePlan, changed: ReadonlySet<string>): PagePlan | undefined {
   const { page, settings } = plan;
   const configDir = settings.target.kind === 'own' ? settings.target.configDir : undefined;
-  const inputs = [page.source.path, settings.configPath ?? join(dirname(page.source.path), 'doctest.config.json'), ...page.includes];
-  if (inputs.some((path) => changed.has(path)) || (configDir && [...changed].some((path) => isInside(configDir, path)))) return plan;
+  const inputs = [
+    page.source.path,
+    settings.configPath ?? join(dirname(page.source.path), 'doctest.config.json'),
+    ...page.includes,
+  ];
+  if (inputs.some((path) => changed.has(path)) || (configDir && [...changed].some((path) => isInside(configDir, path))))
+    return plan;
   // By name, so that a setup which was deleted or added counts too.
-  const names = [...changed].filter((path) => dirname(path) === settings.setups).map((path) => /([^/\\]+)\.\w+$/.exec(path)?.[1] ?? '');
+  const names = [...changed]
+    .filter((path) => dirname(path) === settings.setups)
+    .map((path) => /([^/\\]+)\.\w+$/.exec(path)?.[1] ?? '');
   const uses = (scenario: Scenario): boolean =>
-    names.some((name) => setupsOf(scenario).some((setup) => setup.name === name) || scenario.snippets.some((snippet) => mentions(snippet, name)));
+    names.some(
+      (name) =>
+        setupsOf(scenario).some((setup) => setup.name === name) ||
+        scenario.snippets.some((snippet) => mentions(snippet, name)),
+    );
   const scenarios = plan.scenarios.filter(uses);
   return scenarios.length > 0 ? { ...plan, scenarios } : undefined;
 }
 
 function mentions({ annotations, query }: Snippet, setup: string): boolean {
-  return [...annotations.setups, ...annotations.teardowns].some(({ value }) => value === setup) || (query?.text.includes(setup) ?? false);
+  return (
+    [...annotations.setups, ...annotations.teardowns].some(({ value }) => value === setup) ||
+    (query?.text.includes(setup) ?? false)
+  );
 }
 
 /** Keeps the scenarios that are among these. */
@@ -60,6 +76,9 @@ export function within(plan: PagePlan, chosen: ReadonlySet<Scenario>): PagePlan 
 /** Keeps of a fresh plan the snippets that an earlier plan of the same page had, wherever they stand now. */
 export function sameSnippets(fresh: PagePlan, earlier: PagePlan): PagePlan {
   const ids = new Set(earlier.scenarios.flatMap(({ snippets }) => snippets.map(({ id }) => id)));
-  const scenarios = fresh.scenarios.map((scenario) => ({ ...scenario, snippets: scenario.snippets.filter(({ id }) => ids.has(id)) }));
+  const scenarios = fresh.scenarios.map((scenario) => ({
+    ...scenario,
+    snippets: scenario.snippets.filter(({ id }) => ids.has(id)),
+  }));
   return { ...fresh, scenarios: scenarios.filter(({ snippets }) => snippets.length > 0) };
 }

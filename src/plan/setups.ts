@@ -17,9 +17,12 @@ const SETUP_FILE = /^([^.].*)\.(?:console|ya?ml)$/i;
 /** Reads a setups folder. A file is parsed when a page first asks for it. */
 export async function readSetups(folder: string | undefined, tripleQuotes: TripleQuotes, cwd: string): Promise<Setups> {
   const makers = new Map<string, () => Setup>();
-  const files = folder === undefined ? [] : await readdir(folder).catch((error: unknown) => {
-    throw new UsageError(`Cannot read the setups folder ${reportedName(folder, cwd)}: ${causeOf(error)}.`);
-  });
+  const files =
+    folder === undefined
+      ? []
+      : await readdir(folder).catch((error: unknown) => {
+          throw new UsageError(`Cannot read the setups folder ${reportedName(folder, cwd)}: ${causeOf(error)}.`);
+        });
   for (const file of files.sort()) {
     const name = SETUP_FILE.exec(file)?.[1];
     if (name === undefined) continue;

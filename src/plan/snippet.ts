@@ -36,7 +36,8 @@ export function snippetOf(id: string, request: Annotated, shown: readonly Annota
     teardowns: [],
     diagnostics: [...block.diagnostics, ...annotations.diagnostics],
   };
-  if (annotations.keywords.has('NOTCONSOLE') && !annotations.keywords.has('TEST')) snippet.skip = { reason: 'marked NOTCONSOLE' };
+  if (annotations.keywords.has('NOTCONSOLE') && !annotations.keywords.has('TEST'))
+    snippet.skip = { reason: 'marked NOTCONSOLE' };
   if (annotations.skip) snippet.skip = { reason: annotations.skip.value, span: annotations.skip.span };
   snippet.setups = named(annotations.setups, 'setup', snippet, dialect.setups);
   snippet.teardowns = named(annotations.teardowns, 'teardown', snippet, dialect.setups);

@@ -15,7 +15,14 @@ const BASELINE_VERSION = 1;
 
 const schema = z.object({
   version: z.literal(BASELINE_VERSION),
-  failures: z.array(z.object({ file: z.string(), snippet: z.string().optional(), title: z.string().optional(), faults: z.array(z.string()) })),
+  failures: z.array(
+    z.object({
+      file: z.string(),
+      snippet: z.string().optional(),
+      title: z.string().optional(),
+      faults: z.array(z.string()),
+    }),
+  ),
 });
 
 /** The file names its pages from its own folder, and a report from the working folder. */
@@ -32,7 +39,11 @@ export class Baseline {
       throw new UsageError(`There is no baseline ${reportedName(path, cwd)}. To write it, add --update-baseline.`);
     }
     const { failures } = await readStored(path, cwd, 'baseline', BASELINE_VERSION, schema);
-    return new Baseline(path, cwd, failures.map((entry) => ({ ...entry, file: reportedName(resolve(dirname(path), entry.file), cwd) })));
+    return new Baseline(
+      path,
+      cwd,
+      failures.map((entry) => ({ ...entry, file: reportedName(resolve(dirname(path), entry.file), cwd) })),
+    );
   }
 
   excuse(results: Result[]): Result[] {
@@ -53,16 +64,23 @@ export class Baseline {
     const keyOf = ({ file, snippet, faults }: Entry): string => `${file} ${snippet ?? faults.join()}`;
     const freshKeys = new Set(fresh.map(keyOf));
     this.entries = [...this.entries.filter((entry) => !isCovered(entry) && !freshKeys.has(keyOf(entry))), ...fresh];
-    const failures = this.entries.map((entry) => ({ ...entry, file: reportedName(resolve(this.cwd, entry.file), dirname(this.path)) }));
+    const failures = this.entries.map((entry) => ({
+      ...entry,
+      file: reportedName(resolve(this.cwd, entry.file), dirname(this.path)),
+    }));
     failures.sort((a, b) => (keyOf(a) < keyOf(b) ? -1 : 1));
-    await writeAtomically(this.path, `${JSON.stringify({ version: BASELINE_VERSION, failures }, null, 2)}\n`).catch((error: unknown) => {
-      throw new UsageError(`Cannot write the baseline ${reportedName(this.path, this.cwd)}: ${causeOf(error)}.`);
-    });
+    await writeAtomically(this.path, `${JSON.stringify({ version: BASELINE_VERSION, failures }, null, 2)}\n`).catch(
+      (error: unknown) => {
+        throw new UsageError(`Cannot write the baseline ${reportedName(this.path, this.cwd)}: ${causeOf(error)}.`);
+      },
+    );
   }
 
   /** Whether this run would have met an entry's failure, were it still there. */
   private coverage({ results, error }: Draft, wholePlans: readonly PagePlan[]): (entry: Entry) => boolean {
-    const judged = new Set(results.filter(({ reason }) => reason !== NOT_REACHED_REASON).map(({ file, id }) => `${file} ${id}`));
+    const judged = new Set(
+      results.filter(({ reason }) => reason !== NOT_REACHED_REASON).map(({ file, id }) => `${file} ${id}`),
+    );
     const plans = new Map(wholePlans.map((plan) => [plan.page.source.file, plan]));
     return ({ file, snippet }) => {
       const planned = plans.get(file)?.scenarios.flatMap(({ snippets }) => snippets.map(({ id }) => `${file} ${id}`));

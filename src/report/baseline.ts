@@ -14,16 +14,25 @@ export interface Entry {
 
 /** A server's own words change from run to run, so only a mismatch is told apart by its message. */
 function faultOf({ rule, message }: Finding, isOfSnippet: boolean): string {
-  return isOfSnippet && rule !== 'response-mismatch' ? rule : `${rule}: ${message.replace(/, and there .* more differences?$/, '').replace(/line \d+/g, 'line N')}`;
+  return isOfSnippet && rule !== 'response-mismatch'
+    ? rule
+    : `${rule}: ${message.replace(/, and there .* more differences?$/, '').replace(/line \d+/g, 'line N')}`;
 }
 
 function faultsOf({ status, diagnostics }: Result): string[] {
-  return [...new Set([...(status === 'blocked' ? ['blocked'] : []), ...diagnostics.filter(isError).map((found) => faultOf(found, true))])];
+  return [
+    ...new Set([
+      ...(status === 'blocked' ? ['blocked'] : []),
+      ...diagnostics.filter(isError).map((found) => faultOf(found, true)),
+    ]),
+  ];
 }
 
 export function entriesOf({ results, diagnostics }: Draft): Entry[] {
   return [
-    ...results.filter(isFailure).map((result) => ({ file: result.file, snippet: result.id, title: result.title, faults: faultsOf(result) })),
+    ...results
+      .filter(isFailure)
+      .map((result) => ({ file: result.file, snippet: result.id, title: result.title, faults: faultsOf(result) })),
     ...diagnostics.filter(isError).map((found) => ({ file: found.file, faults: [faultOf(found, false)] })),
   ];
 }
@@ -31,7 +40,8 @@ export function entriesOf({ results, diagnostics }: Draft): Entry[] {
 /** Marks the failures that the baseline lists. Each entry excuses one. Gives back those that excused none. */
 export function excuse(draft: Draft, entries: readonly Entry[]): { draft: Draft; unused: Entry[] } {
   const unused = new Map<string, Entry[]>();
-  for (const entry of entries) unused.set(`${entry.file} ${entry.snippet}`, [...(unused.get(`${entry.file} ${entry.snippet}`) ?? []), entry]);
+  for (const entry of entries)
+    unused.set(`${entry.file} ${entry.snippet}`, [...(unused.get(`${entry.file} ${entry.snippet}`) ?? []), entry]);
   const take = (file: string, snippet: string | undefined, fits: (entry: Entry) => boolean): Entry | undefined => {
     const candidates = unused.get(`${file} ${snippet}`) ?? [];
     const index = candidates.findIndex(fits);
@@ -40,11 +50,19 @@ export function excuse(draft: Draft, entries: readonly Entry[]): { draft: Draft;
   const results = draft.results.map((result) => {
     const entry = isFailure(result) ? take(result.file, result.id, () => true) : undefined;
     if (!entry) return result;
-    const diagnostics = result.diagnostics.map((found) => (isError(found) && entry.faults.includes(faultOf(found, true)) ? { ...found, known: true } : found));
-    return { ...result, diagnostics, known: faultsOf(result).every((fault) => entry.faults.includes(fault)) || undefined };
+    const diagnostics = result.diagnostics.map((found) =>
+      isError(found) && entry.faults.includes(faultOf(found, true)) ? { ...found, known: true } : found,
+    );
+    return {
+      ...result,
+      diagnostics,
+      known: faultsOf(result).every((fault) => entry.faults.includes(fault)) || undefined,
+    };
   });
   const diagnostics = draft.diagnostics.map((found) =>
-    isError(found) && take(found.file, undefined, ({ faults }) => faults.includes(faultOf(found, false))) ? { ...found, known: true } : found,
+    isError(found) && take(found.file, undefined, ({ faults }) => faults.includes(faultOf(found, false)))
+      ? { ...found, known: true }
+      : found,
   );
   return { draft: { ...draft, results, diagnostics }, unused: [...unused.values()].flat() };
 }
@@ -52,5 +70,7 @@ export function excuse(draft: Draft, entries: readonly Entry[]): { draft: Draft;
 export function staleWarning({ file, snippet, title, faults }: Entry, results: readonly Result[]): Diagnostic {
   const line = results.find((result) => result.file === file && result.id === snippet)?.line ?? 1;
   const message = `The baseline lists a failure that is gone: ${title ?? faults.join(', ')}`;
-  return diagnostic('stale-baseline', { file, line, column: 1, endLine: line, endColumn: 1 }, message, { hint: 'Run with --update-baseline to drop it.' });
+  return diagnostic('stale-baseline', { file, line, column: 1, endLine: line, endColumn: 1 }, message, {
+    hint: 'Run with --update-baseline to drop it.',
+  });
 }

@@ -14,14 +14,19 @@ export function findingText(finding: Finding, { sources, hasColour }: Pick<View,
   const gutter = (mark: string, number = ''): string => paint('dim', `${number.padStart(width + 1)} ${mark}`);
   const [headline = '', ...more] = visible(finding.message).split('\n');
   const note = (label: string, text: string | undefined, style?: 'green' | 'red' | 'cyan'): string[] =>
-    (text === undefined ? [] : visible(text).split('\n')).map((part, index) => `${gutter(index === 0 ? '=' : '┆')} ${(index === 0 ? label : '').padEnd(label.length)}${style ? paint(style, part) : part}`);
+    (text === undefined ? [] : visible(text).split('\n')).map(
+      (part, index) =>
+        `${gutter(index === 0 ? '=' : '┆')} ${(index === 0 ? label : '').padEnd(label.length)}${style ? paint(style, part) : part}`,
+    );
   const lines = [
     `${paint(colour, `${severity}[${rule}]`)}: ${paint('bold', headline)}`,
     ...more.map((part) => `${gutter('┆')} ${part}`),
     `${gutter('┌─')} ${oneLine(file)}:${line}:${column}`,
     ...frame.flatMap(({ number, before, marked, after }) => [
       `${gutter('│', String(number))} ${before}${paint(colour, marked ?? '')}${after}`.trimEnd(),
-      ...(marked === undefined ? [] : [`${gutter('│')} ${' '.repeat(widthOf(before))}${paint(colour, '^'.repeat(Math.max(widthOf(marked), 1)))}`]),
+      ...(marked === undefined
+        ? []
+        : [`${gutter('│')} ${' '.repeat(widthOf(before))}${paint(colour, '^'.repeat(Math.max(widthOf(marked), 1)))}`]),
     ]),
     ...note('expected: ', finding.expected, 'red'),
     ...note('actual:   ', finding.actual, 'green'),
@@ -36,6 +41,10 @@ export function rerunCommand({ file, line }: Result, { rerunFlags }: Pick<View, 
 
 /** For tools that draw the frame themselves. */
 export function plainMessage({ message, expected, actual, hint }: Finding): string {
-  const sides = [expected !== undefined && `expected: ${expected}`, actual !== undefined && `actual:   ${actual}`, hint && `hint: ${hint}`];
+  const sides = [
+    expected !== undefined && `expected: ${expected}`,
+    actual !== undefined && `actual:   ${actual}`,
+    hint && `hint: ${hint}`,
+  ];
   return visible([message, ...sides.filter(Boolean)].join('\n'));
 }

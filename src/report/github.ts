@@ -22,25 +22,42 @@ export function githubReport(report: Report, { prefix }: View): string {
   const property = (value: string | number): string => data(String(value)).replace(/[:,]/g, encodeURIComponent);
   const commands = newFindings(report).map((found) => {
     const { severity, rule, file, line, endLine, column, endColumn } = found;
-    const properties = { file: posix.join(prefix, file), line, endLine, ...(line === endLine && { col: column, endColumn }), title: `doctest: ${rule}` };
-    return `::${severity} ${Object.entries(properties).map(([name, value]) => `${name}=${property(value)}`).join(',')}::${data(plainMessage(found))}\n`;
+    const properties = {
+      file: posix.join(prefix, file),
+      line,
+      endLine,
+      ...(line === endLine && { col: column, endColumn }),
+      title: `doctest: ${rule}`,
+    };
+    return `::${severity} ${Object.entries(properties)
+      .map(([name, value]) => `${name}=${property(value)}`)
+      .join(',')}::${data(plainMessage(found))}\n`;
   });
   return commands.join('') + (report.error ? `::error title=doctest::${data(report.error.message)}\n` : '');
 }
 
 /** Markdown for the page of a job. */
 export function githubSummary(report: Report): string {
-  const text = (raw: string): string => oneLine(raw).replace(/[!-/:-@[-`{-~]/g, (mark) => (/[.,/'"()?;=%-]/.test(mark) ? mark : `&#${mark.charCodeAt(0)};`));
+  const text = (raw: string): string =>
+    oneLine(raw).replace(/[!-/:-@[-`{-~]/g, (mark) =>
+      /[.,/'"()?;=%-]/.test(mark) ? mark : `&#${mark.charCodeAt(0)};`,
+    );
   const findings = newFindings(report);
-  const rows = findings.slice(0, MOST_ROWS).map(({ file, line, rule, severity, message, expected = '', actual = '' }) => {
-    const cells = [`${file}:${line}`, `${severity} ${rule}`, message, expected, actual];
-    return `| ${cells.map((cell) => text(shorten(cell))).join(' | ')} |`;
-  });
+  const rows = findings
+    .slice(0, MOST_ROWS)
+    .map(({ file, line, rule, severity, message, expected = '', actual = '' }) => {
+      const cells = [`${file}:${line}`, `${severity} ${rule}`, message, expected, actual];
+      return `| ${cells.map((cell) => text(shorten(cell))).join(' | ')} |`;
+    });
   const lines = [
     `## doctest: ${report.command === 'lint' ? lintTotals(report) : totalsOf(report).join(', ')}`,
     '',
-    ...[...(report.error ? [report.error.message] : []), ...(report.command === 'run' ? tallyOf(report) : [])].map((line) => `- ${text(line)}`),
-    ...(rows.length > 0 ? ['', '| Place | Rule | What | Page | Server |', '| --- | --- | --- | --- | --- |', ...rows] : []),
+    ...[...(report.error ? [report.error.message] : []), ...(report.command === 'run' ? tallyOf(report) : [])].map(
+      (line) => `- ${text(line)}`,
+    ),
+    ...(rows.length > 0
+      ? ['', '| Place | Rule | What | Page | Server |', '| --- | --- | --- | --- | --- |', ...rows]
+      : []),
     ...(findings.length > rows.length ? ['', `The log has ${findings.length - rows.length} more.`] : []),
   ];
   return `${lines.join('\n')}\n`;

@@ -7,7 +7,13 @@ import { readStored } from './stored.js';
 import { completed } from './totals.js';
 
 const place = { file: z.string(), line: z.int() };
-const finding = z.looseObject({ ...place, rule: z.string(), severity: z.enum(['error', 'warning']), column: z.int(), message: z.string() });
+const finding = z.looseObject({
+  ...place,
+  rule: z.string(),
+  severity: z.enum(['error', 'warning']),
+  column: z.int(),
+  message: z.string(),
+});
 const result = z.looseObject({
   ...place,
   id: z.string(),
@@ -27,16 +33,27 @@ const schema = z.looseObject({
 /** Joins the JSON reports of shards, or of runs on different pages. A missing shard must not look like a pass. */
 export async function mergeReports(files: readonly string[], cwd: string): Promise<Report> {
   const reports: Report[] = [];
-  for (const file of files) reports.push((await readStored(resolve(cwd, file), cwd, 'report', REPORT_VERSION, schema)) as unknown as Report);
+  for (const file of files)
+    reports.push((await readStored(resolve(cwd, file), cwd, 'report', REPORT_VERSION, schema)) as unknown as Report);
   const [first] = reports;
   if (!first) throw new UsageError('Name the reports to merge, as in: doctest merge shard-*.json');
-  const stranger = reports.findIndex(({ shard }) => shard?.total !== first.shard?.total || shard?.plan !== first.shard?.plan);
-  if (stranger !== -1) throw new UsageError(`${files[0]} and ${files[stranger]} are not shards of one run: they were cut differently, or from different pages.`);
+  const stranger = reports.findIndex(
+    ({ shard }) => shard?.total !== first.shard?.total || shard?.plan !== first.shard?.plan,
+  );
+  if (stranger !== -1)
+    throw new UsageError(
+      `${files[0]} and ${files[stranger]} are not shards of one run: they were cut differently, or from different pages.`,
+    );
   const indices = reports.flatMap(({ shard }) => shard?.index ?? []);
   const twice = indices.find((index, position) => indices.indexOf(index) !== position);
   if (twice !== undefined) throw new UsageError(`Shard ${twice}/${first.shard?.total} is given twice.`);
-  const missing = Array.from({ length: first.shard?.total ?? 0 }, (_, index) => index + 1).filter((index) => !indices.includes(index));
-  if (missing.length > 0) throw new UsageError(`The report of shard ${listOf(missing.map((index) => `${index}/${first.shard?.total}`))} is missing.`);
+  const missing = Array.from({ length: first.shard?.total ?? 0 }, (_, index) => index + 1).filter(
+    (index) => !indices.includes(index),
+  );
+  if (missing.length > 0)
+    throw new UsageError(
+      `The report of shard ${listOf(missing.map((index) => `${index}/${first.shard?.total}`))} is missing.`,
+    );
   const results = reports.flatMap((report) => report.results);
   const seen = new Set<string>();
   const repeated = results.find(({ file, id }) => seen.size === seen.add(`${file} ${id}`).size);

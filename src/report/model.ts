@@ -73,5 +73,8 @@ export function isFailure({ status }: Result): boolean {
 
 /** Each with the result that it belongs to, if any. */
 export function findingsOf({ results, diagnostics }: Report): { finding: Finding; result?: Result }[] {
-  return [...diagnostics.map((finding) => ({ finding })), ...results.flatMap((result) => result.diagnostics.map((finding) => ({ finding, result })))];
+  return [
+    ...diagnostics.map((finding) => ({ finding })),
+    ...results.flatMap((result) => result.diagnostics.map((finding) => ({ finding, result }))),
+  ];
 }

@@ -21,12 +21,20 @@ export function consoleText(request: Request): string {
 export function curlLine(url: string, request: Request, target: Target): string {
   const body = bodyText(request);
   const { authorization = '', caCert = '', insecure = false } = target.kind === 'url' ? target : {};
-  const signIn = authorization.startsWith('Basic') ? '-u "${ELASTIC_USERNAME:-elastic}:$ELASTIC_PASSWORD"' : '-H "Authorization: ApiKey $ELASTIC_API_KEY"';
+  const signIn = authorization.startsWith('Basic')
+    ? '-u "${ELASTIC_USERNAME:-elastic}:$ELASTIC_PASSWORD"'
+    : '-H "Authorization: ApiKey $ELASTIC_API_KEY"';
   const headers = Object.entries(request.headers ?? {}).filter(([name]) => name !== 'authorization');
   // A shell's $'…' keeps the line ends of NDJSON on one line.
-  const data = body?.includes('\n') ? `$'${body.replace(/[\\']/g, '\\$&').replaceAll('\n', '\\n')}'` : body && shellWord(body);
+  const data = body?.includes('\n')
+    ? `$'${body.replace(/[\\']/g, '\\$&').replaceAll('\n', '\\n')}'`
+    : body && shellWord(body);
   const words = [
-    ...['curl', request.method === 'HEAD' ? '-I' : `-X ${request.method}`, shellWord(url + encodeTarget(request.target))],
+    ...[
+      'curl',
+      request.method === 'HEAD' ? '-I' : `-X ${request.method}`,
+      shellWord(url + encodeTarget(request.target)),
+    ],
     ...[authorization && signIn, caCert && `--cacert ${shellWord(caCert)}`, insecure && '--insecure'],
     ...headers.map(([name, value]) => `-H ${shellWord(`${name}: ${value}`)}`),
     data && `-H 'Content-Type: application/json' --data-binary ${data}`,

@@ -13,7 +13,10 @@ const NOT_REACHED: Outcome = { status: 'skipped', reason: NOT_REACHED_REASON, ch
 const OF_THE_PAGE = ['bad-annotation', 'unknown-annotation', 'unclosed-block', 'uneven-delimiters'];
 
 /** Applies `rules` and `strict`. */
-export function weighed(diagnostics: readonly Diagnostic[], { rules, strict }: Partial<Pick<Settings, 'rules' | 'strict'>>): Diagnostic[] {
+export function weighed(
+  diagnostics: readonly Diagnostic[],
+  { rules, strict }: Partial<Pick<Settings, 'rules' | 'strict'>>,
+): Diagnostic[] {
   return diagnostics.flatMap((found): Diagnostic[] => {
     const severity = rules?.[found.rule] ?? found.severity;
     return severity === 'off' ? [] : [{ ...found, severity: strict ? 'error' : severity }];
@@ -26,7 +29,9 @@ function lintOf({ diagnostics }: Snippet, isSkipped: boolean): Diagnostic[] {
 
 /** All that is known of a page without a server. */
 export function lintFindings({ diagnostics, scenarios, settings }: PagePlan): Diagnostic[] {
-  const ofSnippets = scenarios.flatMap(({ snippets }) => snippets.flatMap((snippet) => lintOf(snippet, snippet.skip !== undefined)));
+  const ofSnippets = scenarios.flatMap(({ snippets }) =>
+    snippets.flatMap((snippet) => lintOf(snippet, snippet.skip !== undefined)),
+  );
   return weighed([...diagnostics, ...ofSnippets], settings);
 }
 
@@ -36,7 +41,14 @@ export function plannedResult(snippet: Snippet, scenario: Scenario): Result {
   const first = scenario.snippets[0] ?? snippet;
   const title = /^[ \t]*(?!#|\/\/)(\S.*)/m.exec(block.content.text)?.[1] ?? '';
   return {
-    ...{ id, file: block.span.file, line: block.span.line, language, title: shorten(title, 100), scenario: first.block.span.line },
+    ...{
+      id,
+      file: block.span.file,
+      line: block.span.line,
+      language,
+      title: shorten(title, 100),
+      scenario: first.block.span.line,
+    },
     setups: [...(snippet === first ? scenario.before : []), ...setups].map(({ name }) => name),
     ...{ reason: skip?.reason, cached: false, checks: [], diagnostics: [] },
   };
@@ -54,11 +66,16 @@ export function resultOf(snippet: Snippet, scenario: Scenario, outcome = NOT_REA
     ...plannedResult(snippet, scenario),
     ...{ status, reason: isExcused ? 'it cannot be read' : status === 'failed' ? undefined : outcome.reason },
     ...{ cached: isCached && status === 'passed', checks, diagnostics, durationMs },
-    ...(sent && { request: consoleText(sent.request), curl: curlLine(sent.url, sent.request, scenario.settings.target) }),
+    ...(sent && {
+      request: consoleText(sent.request),
+      curl: curlLine(sent.url, sent.request, scenario.settings.target),
+    }),
   };
 }
 
 export function resultsOf(plans: readonly PagePlan[], outcomes: Outcomes): Result[] {
   const scenarios = plans.flatMap((plan) => plan.scenarios);
-  return scenarios.flatMap((scenario) => scenario.snippets.map((snippet) => resultOf(snippet, scenario, outcomes.get(snippet))));
+  return scenarios.flatMap((scenario) =>
+    scenario.snippets.map((snippet) => resultOf(snippet, scenario, outcomes.get(snippet))),
+  );
 }

@@ -6,7 +6,13 @@ import { readSource, reportedName } from '../text/files.js';
 const LARGEST_BYTES = 400 * 1024 * 1024;
 
 /** Reads a JSON file that doctest wrote earlier. `noun` says what it should be. */
-export async function readStored<T>(path: string, cwd: string, noun: string, version: number, schema: z.ZodType<T>): Promise<T> {
+export async function readStored<T>(
+  path: string,
+  cwd: string,
+  noun: string,
+  version: number,
+  schema: z.ZodType<T>,
+): Promise<T> {
   const name = reportedName(path, cwd);
   const source = await readSource(path, cwd, LARGEST_BYTES).catch((error: unknown) => {
     throw new UsageError(`Cannot read the ${noun} ${name}: ${causeOf(error)}.`);
@@ -20,9 +26,13 @@ export async function readStored<T>(path: string, cwd: string, noun: string, ver
     parseStored(source);
   }
   const found = z.object({ version: z.int() }).safeParse(value).data?.version;
-  if (found !== undefined && found > version) throw new UsageError(`${name} is a ${noun} of version ${found}, from a newer doctest. Upgrade to read it.`);
+  if (found !== undefined && found > version)
+    throw new UsageError(`${name} is a ${noun} of version ${found}, from a newer doctest. Upgrade to read it.`);
   const result = schema.safeParse(value);
   const [issue] = result.error?.issues ?? [];
-  if (!result.success) throw new UsageError(`${name} is not a doctest ${noun}: at "${issue?.path.join('.')}", ${issue?.message.toLowerCase()}.`);
+  if (!result.success)
+    throw new UsageError(
+      `${name} is not a doctest ${noun}: at "${issue?.path.join('.')}", ${issue?.message.toLowerCase()}.`,
+    );
   return result.data;
 }

@@ -11,18 +11,29 @@ export function terminalReport(report: Report, view: View): string {
   const paint = painter(view.hasColour);
   const seen = new Set<string>();
   const drawn = (findings: readonly Finding[]): string[] =>
-    findings.filter(({ known }) => !known).map((found) => findingText(found, view)).filter((text) => seen.size < seen.add(text).size);
+    findings
+      .filter(({ known }) => !known)
+      .map((found) => findingText(found, view))
+      .filter((text) => seen.size < seen.add(text).size);
   const failures = report.results.filter((result) => isFailure(result) && !result.known);
-  const others = [...report.diagnostics, ...report.results.filter((result) => !isFailure(result)).flatMap(({ diagnostics }) => diagnostics)];
+  const others = [
+    ...report.diagnostics,
+    ...report.results.filter((result) => !isFailure(result)).flatMap(({ diagnostics }) => diagnostics),
+  ];
   const parts = [...drawn(others.filter((found) => !isError(found))), ...drawn(others.filter(isError))];
   for (const [index, result] of failures.entries()) {
     const own = drawn(result.diagnostics);
-    const rerun = [`${paint('dim', 'rerun:')} ${rerunCommand(result, view)}`, ...(view.isVerbose && result.curl ? [`${paint('dim', 'curl:')}  ${oneLine(result.curl)}`] : [])];
+    const rerun = [
+      `${paint('dim', 'rerun:')} ${rerunCommand(result, view)}`,
+      ...(view.isVerbose && result.curl ? [`${paint('dim', 'curl:')}  ${oneLine(result.curl)}`] : []),
+    ];
     if (own.length > 0) parts.push(...own.slice(0, -1), [own.at(-1), ...rerun.map((line) => `   ${line}`)].join('\n'));
     if (result.status === 'blocked' && !isSameBlockage(result, failures[index - 1])) {
       const amount = failures.slice(index).findIndex((later) => !isSameBlockage(result, later));
       const which = count(amount === -1 ? failures.length - index : amount, 'snippet');
-      parts.push(`${paint('yellow', 'blocked')}: ${which} from ${oneLine(result.file)}:${result.line} on, because ${oneLine(result.reason ?? '')}`);
+      parts.push(
+        `${paint('yellow', 'blocked')}: ${which} from ${oneLine(result.file)}:${result.line} on, because ${oneLine(result.reason ?? '')}`,
+      );
     }
   }
   if (view.isVerbose && report.command === 'run') parts.push(report.results.map(resultLine).join('\n'));
@@ -33,17 +44,26 @@ function isSameBlockage(result: Result, other: Result | undefined): boolean {
   return other?.status === 'blocked' && other.file === result.file && other.reason === result.reason;
 }
 
-function resultLine({ status = '', file, line, title, checks, reason, cached }: Result): string {
-  return oneLine(`${status.padEnd(7)} ${file}:${line}  ${title}  (${reason ?? checks.join(', ')}${cached ? '; cached' : ''})`);
+function resultLine({ status = 'skipped', file, line, title, checks, reason, cached }: Result): string {
+  return oneLine(
+    `${status.padEnd(7)} ${file}:${line}  ${title}  (${reason ?? checks.join(', ')}${cached ? '; cached' : ''})`,
+  );
 }
 
 function ending(report: Report, view: View): string {
   const paint = painter(view.hasColour);
   const verdict = (text: string): string => paint('bold', paint(report.exitCode === 0 ? 'green' : 'red', text));
   if (report.command === 'lint') return verdict(lintTotals(report));
-  const isMendable = !report.updated && report.results.some(({ diagnostics }) => diagnostics.some(({ rule, known }) => rule === 'response-mismatch' && !known));
+  const isMendable =
+    !report.updated &&
+    report.results.some(({ diagnostics }) =>
+      diagnostics.some(({ rule, known }) => rule === 'response-mismatch' && !known),
+    );
   const advice = isMendable ? ['Where the server is right, --update rewrites the page.'] : [];
-  return [...[...tallyOf(report, view.isVerbose), ...advice].map((line) => paint('dim', line)), verdict(totalsOf(report).join(', '))].join('\n');
+  return [
+    ...[...tallyOf(report, view.isVerbose), ...advice].map((line) => paint('dim', line)),
+    verdict(totalsOf(report).join(', ')),
+  ].join('\n');
 }
 
 function listText({ results, pages }: Report): string {
@@ -54,5 +74,9 @@ function listText({ results, pages }: Report): string {
     `    ${String(line).padStart(4)}  ${language.padEnd(7)}  ${title}${reason === undefined ? '' : `  (skipped: ${reason})`}`,
   ]);
   const scenarios = results.filter(({ line, scenario }) => line === scenario).length;
-  return [...lines.map(oneLine), '', `${count(results.length, 'snippet')} in ${count(scenarios, 'scenario')}, ${count(pages, 'page')}`].join('\n');
+  return [
+    ...lines.map(oneLine),
+    '',
+    `${count(results.length, 'snippet')} in ${count(scenarios, 'scenario')}, ${count(pages, 'page')}`,
+  ].join('\n');
 }

@@ -14,14 +14,23 @@ export function byPlace(a: Pick<Finding, 'file' | 'line'>, b: Pick<Finding, 'fil
 
 /** A setup's fault comes once for each page that uses it. */
 export function distinct(findings: readonly Finding[]): Finding[] {
-  return [...new Map(findings.map((found) => [JSON.stringify([found.rule, found.file, found.line, found.column, found.message]), found])).values()];
+  return [
+    ...new Map(
+      findings.map((found) => [
+        JSON.stringify([found.rule, found.file, found.line, found.column, found.message]),
+        found,
+      ]),
+    ).values(),
+  ];
 }
 
 /** Orders a report, so that it does not depend on the order of running, and gives it its totals and exit code. */
 export function completed(draft: Draft): Report {
   const results = draft.results.toSorted(byPlace);
   const diagnostics = distinct(draft.diagnostics).sort(byPlace);
-  const isWrong = results.some((result) => isFailure(result) && !result.known) || diagnostics.some((found) => isError(found) && !found.known);
+  const isWrong =
+    results.some((result) => isFailure(result) && !result.known) ||
+    diagnostics.some((found) => isError(found) && !found.known);
   const exitCode = draft.error?.exitCode ?? (isWrong ? 1 : 0);
   return { version: REPORT_VERSION, ...draft, exitCode, summary: summaryOf(results), results, diagnostics };
 }

@@ -5,7 +5,11 @@ import { isAtLeast } from '../syntax/version.js';
 const TWINS: Record<string, string> = { '8.18': '9.0.99', '8.19': '9.1.99' };
 
 /** Why a snippet is not for this server. With `isWorthTrying`, that holds only if the server turns it down. */
-export function whyTooNew({ block: { since }, language }: Snippet, { page }: Scenario, version: string): { reason: string; isWorthTrying: boolean } | undefined {
+export function whyTooNew(
+  { block: { since }, language }: Snippet,
+  { page }: Scenario,
+  version: string,
+): { reason: string; isWorthTrying: boolean } | undefined {
   if (since === undefined || isAtLeast(version, since)) return undefined;
   const twin = TWINS[version.split('.', 2).join('.')];
   const isOfSection = isAtLeast(version, page.since ?? '0');

@@ -18,15 +18,21 @@ export async function assertStep(step: Exclude<Step, RequestStep>, session: Sess
   const [, name = 'body', path = step.path] = /^\$(\w+)(.*)/s.exec(step.path) ?? [];
   const found = valueAt(stash.get(name), path, stash);
   const actual = found ? shorten(printJson(found, true), 500) : 'nothing';
-  const fail = (wanted: string): Problem => new Problem('step-failed', step.span, `"${step.kind}" does not hold for ${step.path}`, { expected: wanted, actual });
+  const fail = (wanted: string): Problem =>
+    new Problem('step-failed', step.span, `"${step.kind}" does not hold for ${step.path}`, {
+      expected: wanted,
+      actual,
+    });
   if (step.kind === 'set') {
     if (!found) throw fail('a value');
     stash.set(step.name, found);
   } else if ('value' in step) {
-    if (!holds(step.kind, found ?? fromPlain(null), step.value, step.span, session)) throw fail(printJson(step.value, true));
+    if (!holds(step.kind, found ?? fromPlain(null), step.value, step.span, session))
+      throw fail(printJson(step.value, true));
   } else {
     const isFalse = !found || found.type === 'null' || /^(?:|0|false)$/i.test(scalarOf(found) ?? 'true');
-    if (isFalse !== (step.kind === 'is_false')) throw fail(step.kind === 'is_false' ? 'nothing, 0 or false' : 'a true value');
+    if (isFalse !== (step.kind === 'is_false'))
+      throw fail(step.kind === 'is_false' ? 'nothing, 0 or false' : 'a true value');
   }
 }
 
@@ -35,8 +41,11 @@ function holds(kind: Comparison, actual: Json, wanted: Json, span: Span, { stash
   switch (kind) {
     case 'match': {
       const pattern = wanted.type === 'string' ? /^\/(.+)\/$/s.exec(wanted.value.trim())?.[1] : undefined;
-      if (pattern === undefined) return compareJson(wanted, actual, { stash, tokenKeys: [], isRounded: false }).length === 0;
-      return withDeadline(span, () => compiled(span, () => compileJavaRegex(pattern, 'x')).test(scalarOf(actual) ?? ''));
+      if (pattern === undefined)
+        return compareJson(wanted, actual, { stash, tokenKeys: [], isRounded: false }).length === 0;
+      return withDeadline(span, () =>
+        compiled(span, () => compileJavaRegex(pattern, 'x')).test(scalarOf(actual) ?? ''),
+      );
     }
     case 'length':
       return (scalarOf(actual)?.length ?? itemsOf(actual).length + membersOf(actual).length) === limit;
@@ -52,7 +61,20 @@ function holds(kind: Comparison, actual: Json, wanted: Json, span: Span, { stash
 }
 
 /** Latin, Greek, Cyrillic, Armenian, Arabic, Devanagari, Bengali, Thai, kana and Han, as first code point and size. */
-const SCRIPTS = [[0x61, 26], [0x41, 26], [0xe0, 23], [0x3b1, 25], [0x430, 32], [0x561, 38], [0x627, 20], [0x915, 36], [0x995, 20], [0xe01, 46], [0x3042, 80], [0x4e00, 500]] as const;
+const SCRIPTS = [
+  [0x61, 26],
+  [0x41, 26],
+  [0xe0, 23],
+  [0x3b1, 25],
+  [0x430, 32],
+  [0x561, 38],
+  [0x627, 20],
+  [0x915, 36],
+  [0x995, 20],
+  [0xe01, 46],
+  [0x3042, 80],
+  [0x4e00, 500],
+] as const;
 
 function sampleTexts(): string[] {
   const random = seededRandom(1);
@@ -65,14 +87,23 @@ function sampleTexts(): string[] {
   return Array.from({ length: 100 }, () => some(6, word).join(' '));
 }
 
-async function compareAnalyzers({ index, first, second, span }: Step & { kind: 'compare_analyzers' }, session: Session): Promise<void> {
+async function compareAnalyzers(
+  { index, first, second, span }: Step & { kind: 'compare_analyzers' },
+  session: Session,
+): Promise<void> {
   const tokensBy = async (analyzer: string): Promise<string[]> => {
-    const reply = await session.ask({ method: 'POST', target: `/${index}/_analyze`, body: [fromPlain({ analyzer, text: sampleTexts() })] }, span);
+    const reply = await session.ask(
+      { method: 'POST', target: `/${index}/_analyze`, body: [fromPlain({ analyzer, text: sampleTexts() })] },
+      span,
+    );
     if (!reply.isOk) throw new Problem('step-failed', span, `The analyzer ${analyzer} cannot be used: ${reply.reason}`);
     return itemsOf(get(reply.json, 'tokens')).map((token) => printJson(token, true));
   };
   const [wanted, found] = await Promise.all([tokensBy(first), tokensBy(second)]);
   const position = [...wanted, 'no more tokens'].findIndex((token, at) => token !== (found[at] ?? 'no more tokens'));
   if (position === -1) return;
-  throw new Problem('step-failed', span, `The analyzers ${first} and ${second} give different tokens`, { expected: wanted[position], actual: found[position] });
+  throw new Problem('step-failed', span, `The analyzers ${first} and ${second} give different tokens`, {
+    expected: wanted[position],
+    actual: found[position],
+  });
 }

@@ -26,7 +26,8 @@ export async function runBatch(batch: Batch, cluster: Cluster, listener: Listene
     const outcomes: Outcome[] = [];
     try {
       // A failed prelude is tried again, so that each page gets the error at its own lines.
-      if (!prepared || prepared.failure || prepared.session.stage.isLost) prepared = await prepare(scenario, cluster, listener.signal);
+      if (!prepared || prepared.failure || prepared.session.stage.isLost)
+        prepared = await prepare(scenario, cluster, listener.signal);
       const { stage, stash } = prepared.session;
       await runScenario(scenario, new Session(stage, scenario.settings, stash), prepared.failure, outcomes);
       await cluster.release();
@@ -53,6 +54,11 @@ async function prepare(scenario: Scenario, cluster: Cluster, signal: AbortSignal
 function blameOurselves({ snippets }: Scenario, outcomes: Outcome[], error: unknown): void {
   outcomes.length = Math.min(outcomes.length, snippets.length - 1);
   const [first, ...rest] = snippets.slice(outcomes.length);
-  if (first) outcomes.push(notRun('failed', undefined, [diagnostic('internal-error', first.block.span, `doctest itself failed here: ${causeOf(error)}`)]));
+  if (first)
+    outcomes.push(
+      notRun('failed', undefined, [
+        diagnostic('internal-error', first.block.span, `doctest itself failed here: ${causeOf(error)}`),
+      ]),
+    );
   outcomes.push(...rest.map(() => notRun('blocked', 'doctest itself failed')));
 }

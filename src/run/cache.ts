@@ -38,7 +38,10 @@ export class Cache {
   static async open(root: string, env: NodeJS.ProcessEnv): Promise<Cache> {
     const file = { path: join(cacheFolder(env), 'results', `${hashOf(root)}.json`), stamp: ownCodeHash() };
     const [seal, text = ''] = (await readFile(file.path, 'utf8').catch(() => '')).split('\n');
-    return new Cache(file, new Map(seal === hashOf(file.stamp + text) ? (JSON.parse(text) as [string, unknown][]) : []));
+    return new Cache(
+      file,
+      new Map(seal === hashOf(file.stamp + text) ? (JSON.parse(text) as [string, unknown][]) : []),
+    );
   }
 
   readonly remember = async <T>(text: string, parse: () => Promise<T>): Promise<T> => {
@@ -49,12 +52,18 @@ export class Cache {
   recall(scenario: Scenario, buildId: string | undefined): Outcome[] | undefined {
     const found = this.holds(buildId) ? (this.get(keyOf(scenario, buildId)) as Passes | undefined) : undefined;
     if (!found || (found.places !== undefined && found.places !== placesOf(scenario))) return undefined;
-    return found.outcomes.map((outcome) => ({ ...outcome, isCached: outcome.status === 'passed', durationMs: undefined }));
+    return found.outcomes.map((outcome) => ({
+      ...outcome,
+      isCached: outcome.status === 'passed',
+      durationMs: undefined,
+    }));
   }
 
   /** A scenario with any failure is forgotten. */
   keep(scenario: Scenario, buildId: string | undefined, outcomes: Outcome[]): void {
-    const hasPassed = outcomes.length === scenario.snippets.length && outcomes.every(({ status }) => status === 'passed' || status === 'skipped');
+    const hasPassed =
+      outcomes.length === scenario.snippets.length &&
+      outcomes.every(({ status }) => status === 'passed' || status === 'skipped');
     if (!this.holds(buildId) || !hasPassed) return;
     const places = outcomes.some(({ diagnostics }) => diagnostics.length > 0) ? placesOf(scenario) : undefined;
     this.set(keyOf(scenario, buildId), { outcomes, places } satisfies Passes);
@@ -94,12 +103,18 @@ function keyOf(scenario: Scenario, buildId: string | undefined): string {
 }
 
 function placesOf({ page, snippets }: Scenario): string {
-  return hashOf([page.source.file, page.source.text, snippets.map(({ responses }) => responses.map(({ text }) => text.span()))]);
+  return hashOf([
+    page.source.file,
+    page.source.text,
+    snippets.map(({ responses }) => responses.map(({ text }) => text.span())),
+  ]);
 }
 
 /** A version number would not change between two commits of a git install. */
 function ownCodeHash(): string {
   const root = fileURLToPath(new URL('..', import.meta.url));
-  const files = readdirSync(root, { recursive: true, encoding: 'utf8' }).filter((name) => /(?<!\.d)\.[jt]s$/.test(name));
+  const files = readdirSync(root, { recursive: true, encoding: 'utf8' }).filter((name) =>
+    /(?<!\.d)\.[jt]s$/.test(name),
+  );
   return hashOf(['../package.json', ...files.sort()].map((name) => readFileSync(join(root, name), 'latin1')).join(''));
 }

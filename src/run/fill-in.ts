@@ -11,16 +11,25 @@ export function filledIn(step: RequestStep, shown: readonly Expected[], stash: S
   const value = (node: Json): Json => {
     if (node.type === 'array') return { ...node, items: node.items.map(value) };
     if (node.type !== 'object') return (node.type === 'string' ? resolve(node.value, stash) : undefined) ?? node;
-    return { ...node, members: node.members.map((member) => ({ key: jsonString(text(member.key.value)), value: value(member.value) })) };
+    return {
+      ...node,
+      members: node.members.map((member) => ({ key: jsonString(text(member.key.value)), value: value(member.value) })),
+    };
   };
   try {
-    let target = step.target.replace(/\$\{[^{}]*\}/g, text).replace(/(?<=[/=]|^)\$\w[^/?&]*/g, (spelled) => (text(spelled) === spelled ? spelled : encodeURIComponent(text(spelled))));
+    let target = step.target
+      .replace(/\$\{[^{}]*\}/g, text)
+      .replace(/(?<=[/=]|^)\$\w[^/?&]*/g, (spelled) =>
+        text(spelled) === spelled ? spelled : encodeURIComponent(text(spelled)),
+      );
     const { parameters } = parseTarget(target);
     // Elastic's runner takes this parameter for itself.
     if (parameters.has('ignore')) target = withParameters(target, { ignore: undefined });
     const showsTrace = shown.some((expected) => expected.text.text.includes('stack_trace'));
     if (showsTrace && !parameters.has('error_trace')) target = withParameters(target, { error_trace: 'true' });
-    const headers = Object.fromEntries(Object.entries(step.headers ?? {}).map(([name, spelled]) => [name, text(spelled)]));
+    const headers = Object.fromEntries(
+      Object.entries(step.headers ?? {}).map(([name, spelled]) => [name, text(spelled)]),
+    );
     return { method: step.method, target, headers, body: step.body.map(value) };
   } catch (error) {
     if (!(error instanceof ReferenceFault)) throw error;

@@ -6,7 +6,10 @@ import { withParameters } from '../syntax/url.js';
 
 const IN_PATH: [TokenKind, RegExp][] = [
   ['scroll', /(?<=_search\/scroll\/)(?!_all)[^/?]+/],
-  ['async', /(?<=(?:_async_search|_sql\/async|_query\/async|_eql\/search)\/(?:status\/|delete\/)?)(?!status\/|delete\/)[^/?]+/],
+  [
+    'async',
+    /(?<=(?:_async_search|_sql\/async|_query\/async|_eql\/search)\/(?:status\/|delete\/)?)(?!status\/|delete\/)[^/?]+/,
+  ],
   ['task', /(?<=\/)[\w-]+:\d+(?=[/?]|$)/],
 ];
 
@@ -41,14 +44,22 @@ export class LiveTokens {
     const { api, parameters } = endpointOf(request);
     let { target } = request;
     for (const [kind, pattern] of IN_PATH) {
-      target = target.replace(pattern, (spelled) => spelled.split(',').map((one) => meant(kind, one).replaceAll('/', '%2F')).join(','));
+      target = target.replace(pattern, (spelled) =>
+        spelled
+          .split(',')
+          .map((one) => meant(kind, one).replaceAll('/', '%2F'))
+          .join(','),
+      );
     }
     const inQuery = parameters.get('scroll_id');
     if (inQuery) target = withParameters(target, { scroll_id: meant('scroll', inQuery) });
     const swap = (node: Json, key: string, kind: TokenKind): Json => {
-      const one = (value: Json): Json => (value.type === 'string' && value.value !== '_all' ? jsonString(meant(kind, value.value)) : value);
+      const one = (value: Json): Json =>
+        value.type === 'string' && value.value !== '_all' ? jsonString(meant(kind, value.value)) : value;
       const found = get(node, key);
-      return found ? withMembers(node, { [key]: found.type === 'array' ? { ...found, items: found.items.map(one) } : one(found) }) : node;
+      return found
+        ? withMembers(node, { [key]: found.type === 'array' ? { ...found, items: found.items.map(one) } : one(found) })
+        : node;
     };
     const body = request.body.map((node) => {
       if (api.startsWith('_search/scroll')) return swap(node, 'scroll_id', 'scroll');

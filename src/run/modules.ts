@@ -31,14 +31,18 @@ const BY_API: Record<string, RegExp> = {
 };
 
 const named = (names: string): RegExp =>
-  new RegExp(`(?:(?:No handler for|mapper|aggregation|Unknown) type|unknown query|BaseAggregationBuilder with name) \\[(?:${names})\\]`, 'i');
+  new RegExp(
+    `(?:(?:No handler for|mapper|aggregation|Unknown) type|unknown query|BaseAggregationBuilder with name) \\[(?:${names})\\]`,
+    'i',
+  );
 
 /** Modules by the errors that a server gives without them. */
 const BY_ERROR: Record<string, RegExp> = {
   'lang-painless': /(?:script_lang|script context).*painless|lang \[painless\]/,
   'lang-mustache': /script_lang.*mustache|lang \[mustache\]/,
   'lang-expression': /script_lang.*expression/,
-  'analysis-common': /failed to find (?:global )?(?:analyzer|tokenizer|filter|char_filter)|Unknown (?:analyzer|tokenizer|filter|char_filter) type|analyzer \[\w+\] (?:has not been configured|not found)/,
+  'analysis-common':
+    /failed to find (?:global )?(?:analyzer|tokenizer|filter|char_filter)|Unknown (?:analyzer|tokenizer|filter|char_filter) type|analyzer \[\w+\] (?:has not been configured|not found)/,
   'ingest-common': /No processor type exists/,
   'x-pack-ml': /xpack[./]ml[./]/,
   'x-pack-enrich': /enrich policy|enrich_policy|xpack\/enrich/,
@@ -47,8 +51,12 @@ const BY_ERROR: Record<string, RegExp> = {
   'parent-join': named('join|has_child|has_parent|parent_id|children|parent'),
   percolator: named('percolator|percolate'),
   spatial: named('geo_shape|shape|point|geo_line|geohex_grid|geo_grid|cartesian_\\w+'),
-  aggregations: named('adjacency_matrix|auto_date_histogram|matrix_stats|time_series|bucket_selector|bucket_sort|derivative|moving_fn'),
-  'x-pack-analytics': named('histogram|boxplot|top_metrics|string_stats|t_test|rate|multi_terms|normalize|moving_percentiles|cumulative_cardinality'),
+  aggregations: named(
+    'adjacency_matrix|auto_date_histogram|matrix_stats|time_series|bucket_selector|bucket_sort|derivative|moving_fn',
+  ),
+  'x-pack-analytics': named(
+    'histogram|boxplot|top_metrics|string_stats|t_test|rate|multi_terms|normalize|moving_percentiles|cumulative_cardinality',
+  ),
   'x-pack-aggregate-metric': named('aggregate_metric_double'),
   'constant-keyword': named('constant_keyword'),
   'unsigned-long': named('unsigned_long'),
@@ -60,7 +68,10 @@ const BY_ERROR: Record<string, RegExp> = {
 export function missingModule(request: Request, errorText: string, { modules }: Identity): string | undefined {
   if (modules.length === 0) return undefined;
   const { api, index } = endpointOf(request);
-  const isUnserved = /no handler found|Incorrect HTTP method|Invalid index name \[_|failed to find action|can't start with '_'/.test(errorText);
+  const isUnserved =
+    /no handler found|Incorrect HTTP method|Invalid index name \[_|failed to find action|can't start with '_'/.test(
+      errorText,
+    );
   const suspects = [
     ...(isUnserved ? Object.keys(BY_API).filter((module) => BY_API[module]?.test(api)) : []),
     ...(isUnserved && api === '' && index === undefined && request.method !== 'PUT' ? ['rest-root'] : []),

@@ -12,7 +12,12 @@ import type { Request } from '../syntax/steps.js';
 import type { Session } from './session.js';
 
 /** Holds an answer against a response block. Rows in another order get a second look, since they may tie. */
-export async function checkResponse(expected: Expected, request: Request, reply: Reply, session: Session): Promise<Verdict> {
+export async function checkResponse(
+  expected: Expected,
+  request: Request,
+  reply: Reply,
+  session: Session,
+): Promise<Verdict> {
   const query = queryIn(request);
   const given = (rank: Rank): Circumstances => ({
     stash: session.stash,
@@ -25,8 +30,15 @@ export async function checkResponse(expected: Expected, request: Request, reply:
       isVolatile: isVolatile(query.text, query.language),
     },
   });
-  const verdict = compareResponse(expected, reply, given(query && isSorted(query.text, query.language) ? (row) => row : undefined));
-  const rank = query && verdict.diagnostics.some(({ rule }) => rule === 'row-order') ? await tiesOf(query, expected, session) : undefined;
+  const verdict = compareResponse(
+    expected,
+    reply,
+    given(query && isSorted(query.text, query.language) ? (row) => row : undefined),
+  );
+  const rank =
+    query && verdict.diagnostics.some(({ rule }) => rule === 'row-order')
+      ? await tiesOf(query, expected, session)
+      : undefined;
   return rank ? compareResponse(expected, reply, given(rank)) : verdict;
 }
 
@@ -34,7 +46,10 @@ export async function checkResponse(expected: Expected, request: Request, reply:
 async function tiesOf({ language, text, request }: Query, { block }: Expected, session: Session): Promise<Rank> {
   const probe = language === 'esql' ? sortKeysQuery(text) : undefined;
   if (probe === undefined) return undefined;
-  const reply = await session.ask(inVariant({ ...request, target: '/_query' }, byParameter('json'), { query: jsonString(probe) }), block.span);
+  const reply = await session.ask(
+    inVariant({ ...request, target: '/_query' }, byParameter('json'), { query: jsonString(probe) }),
+    block.span,
+  );
   const keys = resultOf(reply.json, false)?.rows.map((row) => row.map((value) => printJson(value)).join());
   const ranks: number[] = [];
   keys?.forEach((key, row) => ranks.push(key === keys[row - 1] ? (ranks.at(-1) ?? 0) : row));

@@ -10,11 +10,20 @@ import { runSnippet } from './snippet.js';
 /** For a block that cannot be read, its text must tell. */
 function mayWrite({ language, block, setups }: Snippet): boolean {
   const writes = /^\s*(?:PUT|DELETE|PATCH|POST(?!\s+\S*_(?:m?search|query|sql|analyze|count)\b))\s/im;
-  return setups.length > 0 || (language === 'console' && (writes.test(block.content.text) || !/^\s*(?:GET|HEAD|POST)\b/im.test(block.content.text)));
+  return (
+    setups.length > 0 ||
+    (language === 'console' &&
+      (writes.test(block.content.text) || !/^\s*(?:GET|HEAD|POST)\b/im.test(block.content.text)))
+  );
 }
 
 /** Runs a scenario whose prelude is done, or has failed. Each outcome is added as soon as it is known. */
-export async function runScenario(scenario: Scenario, session: Session, failedPrelude: SetupFailure | undefined, outcomes: Outcome[]): Promise<void> {
+export async function runScenario(
+  scenario: Scenario,
+  session: Session,
+  failedPrelude: SetupFailure | undefined,
+  outcomes: Outcome[],
+): Promise<void> {
   const { snippets, isTutorial } = scenario;
   const setupsRun = new Set(preludeOf(scenario));
   const started: Snippet[] = [];
@@ -59,10 +68,19 @@ async function recover(session: Session, { block }: Snippet): Promise<SetupFailu
 }
 
 /** A teardown runs after a failure too, but is then not blamed for missing what was never made. */
-async function tearDown({ snippets, after }: Scenario, started: readonly Snippet[], session: Session, outcomes: Outcome[]): Promise<void> {
+async function tearDown(
+  { snippets, after }: Scenario,
+  started: readonly Snippet[],
+  session: Session,
+  outcomes: Outcome[],
+): Promise<void> {
   const last = started.at(-1);
   if (!last || session.stage.isLost) return;
-  const failure = await runSetups([...started.flatMap(({ teardowns }) => teardowns), ...after], session, last.block.span);
+  const failure = await runSetups(
+    [...started.flatMap(({ teardowns }) => teardowns), ...after],
+    session,
+    last.block.span,
+  );
   const position = snippets.indexOf(last);
   const outcome = outcomes[position];
   if (!failure || !outcome || outcomes.some(({ status }) => status !== 'passed' && status !== 'skipped')) return;

@@ -28,9 +28,13 @@ export interface Finished {
 }
 
 /** The outcomes of a scenario that needs no server, because nothing in it is sent or because it has passed before. */
-async function knownOutcomes(scenario: Scenario, { servers, cache }: Pick<Schedule, 'servers' | 'cache'>): Promise<Outcome[] | undefined> {
+async function knownOutcomes(
+  scenario: Scenario,
+  { servers, cache }: Pick<Schedule, 'servers' | 'cache'>,
+): Promise<Outcome[] | undefined> {
   const { snippets, settings } = scenario;
-  if (snippets.some(({ skip, steps }) => steps && !skip)) return cache.recall(scenario, await servers.buildId(settings.target));
+  if (snippets.some(({ skip, steps }) => steps && !skip))
+    return cache.recall(scenario, await servers.buildId(settings.target));
   return snippets.map(({ skip }) => notRun(skip ? 'skipped' : 'failed', skip?.reason));
 }
 
@@ -65,7 +69,10 @@ export async function runScenarios(scenarios: readonly Scenario[], schedule: Sch
       const known = await knownOutcomes(scenario, schedule);
       const { target } = scenario.settings;
       if (known) record(scenario, known);
-      else (byTarget.get(hashOf(target)) ?? byTarget.set(hashOf(target), { target, pending: [] }).get(hashOf(target)))?.pending.push(scenario);
+      else
+        (
+          byTarget.get(hashOf(target)) ?? byTarget.set(hashOf(target), { target, pending: [] }).get(hashOf(target))
+        )?.pending.push(scenario);
     }
     for (const { target, pending } of byTarget.values()) {
       const buildId = await servers.buildId(target);
@@ -84,7 +91,13 @@ export async function runScenarios(scenarios: readonly Scenario[], schedule: Sch
   }
 }
 
-async function runOnTarget(target: Target, scenarios: Scenario[], { servers, workers, signal }: Schedule, done: Listener['done'], goesOn: () => boolean): Promise<void> {
+async function runOnTarget(
+  target: Target,
+  scenarios: Scenario[],
+  { servers, workers, signal }: Schedule,
+  done: Listener['done'],
+  goesOn: () => boolean,
+): Promise<void> {
   const queue = batchesOf(scenarios);
   const count = target.kind === 'url' ? 1 : Math.min(workers, queue.length);
   // The dearest first, so that the workers end together.
@@ -95,6 +108,9 @@ async function runOnTarget(target: Target, scenarios: Scenario[], { servers, wor
     const [cluster, { runBatch }] = await Promise.all([servers.cluster(target, worker), import('./batch.js')]);
     for (let batch = queue.shift(); batch && goesOn(); batch = queue.shift()) await runBatch(batch, cluster, listener);
   };
-  if (goesOn()) await Promise.all(Array.from({ length: count }, (_, worker) => work(worker).catch((error: unknown) => failure.abort(error))));
+  if (goesOn())
+    await Promise.all(
+      Array.from({ length: count }, (_, worker) => work(worker).catch((error: unknown) => failure.abort(error))),
+    );
   failure.signal.throwIfAborted();
 }

@@ -26,7 +26,10 @@ export class Servers {
     if (!clusters[worker]) {
       clusters[worker] = provider.then((found) => found.open(worker));
       // It may be started ahead of need, and fail before anyone waits for it.
-      clusters[worker].then(() => (this.idleMsAtFirstServer ??= performance.eventLoopUtilization().idle), () => undefined);
+      clusters[worker].then(
+        () => (this.idleMsAtFirstServer ??= performance.eventLoopUtilization().idle),
+        () => undefined,
+      );
     }
     return clusters[worker];
   }
@@ -34,7 +37,9 @@ export class Servers {
   /** Gets ready for the next run, where servers are kept between runs. One that cannot is started anew then. */
   async rest(): Promise<void> {
     for (const [key, { clusters }] of this.pools) {
-      await Promise.all(clusters.map(async (cluster) => (await cluster).reset())).catch(() => this.closePool(key).catch(() => undefined));
+      await Promise.all(clusters.map(async (cluster) => (await cluster).reset())).catch(() =>
+        this.closePool(key).catch(() => undefined),
+      );
     }
   }
 
@@ -55,7 +60,9 @@ export class Servers {
     if (!pool) {
       const closing = new AbortController();
       const signal = AbortSignal.any([closing.signal, ...(this.host.signal ? [this.host.signal] : [])]);
-      const provider = import('../server/provider.js').then(({ providerOf }) => providerOf(target, { ...this.host, signal }));
+      const provider = import('../server/provider.js').then(({ providerOf }) =>
+        providerOf(target, { ...this.host, signal }),
+      );
       provider.catch(() => undefined);
       this.pools.set(hashOf(target), (pool = { provider, clusters: [], closing }));
     }

@@ -48,9 +48,13 @@ export class Session {
     const reply = await this.ask(request, step.span);
     if (!isRead(request)) this.stage.writes.push(request);
     const tokens = tokensIn(request, reply);
-    this.tokens.learn(tokens, shown.flatMap((expected) => ('value' in expected ? [expected.value] : [])));
+    this.tokens.learn(
+      tokens,
+      shown.flatMap((expected) => ('value' in expected ? [expected.value] : [])),
+    );
     // A text answer has its cursor in a header, and pages still call it $body.cursor.
-    const ofHeaders = tokens.length > 0 ? fromPlain(Object.fromEntries(tokens.map(({ key, value }) => [key, value]))) : undefined;
+    const ofHeaders =
+      tokens.length > 0 ? fromPlain(Object.fromEntries(tokens.map(({ key, value }) => [key, value]))) : undefined;
     this.stash.set('body', reply.json ?? ofHeaders ?? jsonString(reply.text));
     return { request, reply };
   }
@@ -62,15 +66,21 @@ export class Session {
       return await cluster.send(request, { timeoutMs: this.settings.timeoutMs, signal });
     } catch (error) {
       if (error instanceof Refusal) {
-        throw new Problem('refused-request', span, `This request was not sent: ${error.message}`, { hint: 'Run the page without --url, on a server of its own.' });
+        throw new Problem('refused-request', span, `This request was not sent: ${error.message}`, {
+          hint: 'Run the page without --url, on a server of its own.',
+        });
       }
       if (!(error instanceof Fault)) throw error;
-      if (error.kind === 'too-large') throw new Problem('response-too-large', span, `The answer was dropped: ${error.message}`);
+      if (error.kind === 'too-large')
+        throw new Problem('response-too-large', span, `The answer was dropped: ${error.message}`);
       this.stage.isLost = true;
       const lastWords = await cluster.examine(error);
-      if (lastWords !== undefined) throw new Problem('server-died', span, `The server died on this request. Its last words:\n${lastWords}`);
+      if (lastWords !== undefined)
+        throw new Problem('server-died', span, `The server died on this request. Its last words:\n${lastWords}`);
       if (error.kind === 'lost') throw new Problem('request-failed', span, `The connection was lost: ${error.message}`);
-      throw new Problem('timeout', span, `The request timed out: ${error.message}`, { hint: 'To wait longer, raise --timeout.' });
+      throw new Problem('timeout', span, `The request timed out: ${error.message}`, {
+        hint: 'To wait longer, raise --timeout.',
+      });
     }
   }
 

@@ -12,15 +12,21 @@ export interface SetupFailure {
 }
 
 /** Runs setups or teardowns until one fails. The faults of a built-in one, which has no file, are placed at `askedAt`. */
-export async function runSetups(setups: readonly Setup[], session: Session, askedAt: Span): Promise<SetupFailure | undefined> {
+export async function runSetups(
+  setups: readonly Setup[],
+  session: Session,
+  askedAt: Span,
+): Promise<SetupFailure | undefined> {
   for (const setup of setups) {
     const { name, responses } = setup;
     const reason = `${name === 'TESTSETUP' ? name : `the setup "${name}"`} failed`;
     // Lint has reported these.
     if (setup.diagnostics.some(isError)) return { reason, diagnostics: [] };
-    const steps = setup === LIBRARY ? librarySteps(!isAtLeast(session.stage.cluster.identity.version, '7.0.0')) : setup.steps;
+    const steps =
+      setup === LIBRARY ? librarySteps(!isAtLeast(session.stage.cluster.identity.version, '7.0.0')) : setup.steps;
     const errors = (await play(steps, responses, session)).diagnostics.filter(isError);
-    if (errors.length > 0) return { reason, diagnostics: setup === LIBRARY ? errors.map((error) => ({ ...error, ...askedAt })) : errors };
+    if (errors.length > 0)
+      return { reason, diagnostics: setup === LIBRARY ? errors.map((error) => ({ ...error, ...askedAt })) : errors };
   }
   return undefined;
 }

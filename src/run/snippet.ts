@@ -13,7 +13,12 @@ export interface Ran {
   blocksRest: boolean;
 }
 
-export async function runSnippet(snippet: Snippet, steps: readonly Step[], scenario: Scenario, session: Session): Promise<Ran> {
+export async function runSnippet(
+  snippet: Snippet,
+  steps: readonly Step[],
+  scenario: Scenario,
+  session: Session,
+): Promise<Ran> {
   const startedAt = performance.now();
   const played = await play(steps, snippet.responses, session, snippet);
   const { exchanges, diagnostics, mismatches, unfinished } = played;
@@ -21,9 +26,16 @@ export async function runSnippet(snippet: Snippet, steps: readonly Step[], scena
   const checks = new Set([...(isUnsent ? [] : ['status']), ...played.checks]);
   const warned = exchanges.flatMap(({ step, reply }) => reply.warnings.map((text) => ({ step, text })));
   if (unfinished.length === 0 && exchanges.length > 0) {
-    diagnostics.push(...(attempt(diagnostics, () => warningFaults(snippet, requestsOf(steps), warned, scenario)) ?? []));
+    diagnostics.push(
+      ...(attempt(diagnostics, () => warningFaults(snippet, requestsOf(steps), warned, scenario)) ?? []),
+    );
   }
-  const outcome: Outcome = { status: 'passed', checks: [...checks], diagnostics, durationMs: Math.round(performance.now() - startedAt) };
+  const outcome: Outcome = {
+    status: 'passed',
+    checks: [...checks],
+    diagnostics,
+    durationMs: Math.round(performance.now() - startedAt),
+  };
   const sent = session.lastSent && { url: session.stage.cluster.url, request: session.lastSent };
   return {
     outcome: diagnostics.some(isError) ? { ...outcome, status: 'failed', sent, mismatches } : outcome,

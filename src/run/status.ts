@@ -19,12 +19,20 @@ export function statusFault(step: RequestStep, reply: Reply, shown: readonly Exp
   const answered = `${reply.status}${reply.isOk ? '' : `: ${reply.reason}`}`;
   if (step.catch !== undefined) {
     if (isCaught(step, step.catch, reply)) return undefined;
-    return diagnostic('catch-mismatch', step.span, `The page expects the error ${step.catch}, but the server answered ${answered}`);
+    return diagnostic(
+      'catch-mismatch',
+      step.span,
+      `The page expects the error ${step.catch}, but the server answered ${answered}`,
+    );
   }
   const ignored = endpointOf(step).parameters.get('ignore')?.split(',') ?? [];
   const saysNo = reply.status === 404 && step.method === 'HEAD';
-  const showsNotFound = reply.status === 404 && !get(reply.json, 'error') && shown.some((expected) => 'value' in expected && /"found"\s*:\s*false|not_found/.test(expected.text.text));
-  if (reply.isOk || saysNo || showsNotFound || ignored.includes(String(reply.status)) || showsError(shown)) return undefined;
+  const showsNotFound =
+    reply.status === 404 &&
+    !get(reply.json, 'error') &&
+    shown.some((expected) => 'value' in expected && /"found"\s*:\s*false|not_found/.test(expected.text.text));
+  if (reply.isOk || saysNo || showsNotFound || ignored.includes(String(reply.status)) || showsError(shown))
+    return undefined;
   return diagnostic('request-failed', step.span, `The server answered ${answered}`);
 }
 
@@ -37,25 +45,41 @@ function isCaught({ span }: RequestStep, wanted: string, { status, json }: Reply
 }
 
 /** A 200 can hide failed items or shards. That is a fault unless the page shows it. */
-export function hiddenFault(step: RequestStep, { json }: Reply, shown: readonly Expected[], allowsShardFailures: boolean): Diagnostic | undefined {
+export function hiddenFault(
+  step: RequestStep,
+  { json }: Reply,
+  shown: readonly Expected[],
+  allowsShardFailures: boolean,
+): Diagnostic | undefined {
   if (shown.some(({ text }) => /\b(?:error|reason|cause)\b|"errors"\s*:\s*true/.test(text.text))) return undefined;
   const { api } = endpointOf(step);
   const bulkItems = api.endsWith('_bulk') ? itemsOf(get(json, 'items')).map((item) => membersOf(item)[0]?.value) : [];
   const searches = api.includes('_msearch') ? itemsOf(get(json, 'responses')) : [];
-  const shards = allowsShardFailures ? [] : [json, ...searches].flatMap((answer) => itemsOf(get(answer, '_shards', 'failures')));
+  const shards = allowsShardFailures
+    ? []
+    : [json, ...searches].flatMap((answer) => itemsOf(get(answer, '_shards', 'failures')));
   const documents = /_(?:reindex|by_query)$/.test(api) ? itemsOf(get(json, 'failures')) : [];
   const groups = [
     { noun: 'bulk item', errors: bulkItems.map((item) => get(item, 'error')) },
     { noun: 'search', errors: searches.map((answer) => get(answer, 'error')) },
     { noun: 'shard', errors: shards.map((failure) => get(failure, 'reason') ?? failure) },
-    { noun: 'document', errors: documents.map((failure) => get(failure, 'cause') ?? get(failure, 'reason') ?? failure) },
+    {
+      noun: 'document',
+      errors: documents.map((failure) => get(failure, 'cause') ?? get(failure, 'reason') ?? failure),
+    },
   ];
   for (const { noun, errors } of groups) {
     const failed = errors.filter((error) => error !== undefined);
     if (failed.length === 0) continue;
     const amount = count(failed.length, noun, noun === 'search' ? 'searches' : undefined);
-    return diagnostic('partial-failure', step.span, `The server answered 200, but ${amount} failed: ${reasonOf(failed[0])}`);
+    return diagnostic(
+      'partial-failure',
+      step.span,
+      `The server answered 200, but ${amount} failed: ${reasonOf(failed[0])}`,
+    );
   }
   const isCut = scalarOf(get(json, 'errors')) === 'true' && api.endsWith('_bulk');
-  return isCut ? diagnostic('partial-failure', step.span, 'The server answered 200, but some bulk items failed') : undefined;
+  return isCut
+    ? diagnostic('partial-failure', step.span, 'The server answered 200, but some bulk items failed')
+    : undefined;
 }

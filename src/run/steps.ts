@@ -32,9 +32,20 @@ export interface Played {
 const POLL_INTERVAL_MS = 100;
 
 /** Runs steps until one fails. The responses belong to the last request. `snippet` is missing for a setup. */
-export async function play(steps: readonly Step[], responses: readonly Expected[], session: Session, snippet?: Snippet): Promise<Played> {
+export async function play(
+  steps: readonly Step[],
+  responses: readonly Expected[],
+  session: Session,
+  snippet?: Snippet,
+): Promise<Played> {
   const played: Played = { exchanges: [], diagnostics: [], mismatches: [], checks: [], unfinished: [] };
-  const add = ({ exchanges = [], diagnostics = [], mismatches = [], checks = [], unfinished = played.unfinished }: Partial<Played>): void => {
+  const add = ({
+    exchanges = [],
+    diagnostics = [],
+    mismatches = [],
+    checks = [],
+    unfinished = played.unfinished,
+  }: Partial<Played>): void => {
     played.exchanges.push(...exchanges);
     played.diagnostics.push(...diagnostics);
     played.mismatches.push(...mismatches);
@@ -46,14 +57,20 @@ export async function play(steps: readonly Step[], responses: readonly Expected[
     try {
       if (step.kind !== 'request') await assertStep(step, session);
       else if (step.catch !== 'param') {
-        const one = await (step === last ? poll(step, responses, session, snippet) : playRequest(step, [], session, snippet));
+        const one = await (step === last
+          ? poll(step, responses, session, snippet)
+          : playRequest(step, [], session, snippet));
         add(one);
         // At once, since a later request of the block may change the data.
-        if (snippet && !snippet.annotations.flags.has('skip_cross_check')) add(await crossChecked(one.exchanges[0], session));
+        if (snippet && !snippet.annotations.flags.has('skip_cross_check'))
+          add(await crossChecked(one.exchanges[0], session));
       }
     } catch (error) {
       if (!(error instanceof Problem)) throw error;
-      const missing = error.diagnostic.rule === 'server-died' && step.kind === 'request' ? moduleFault(step, error.message, session) : undefined;
+      const missing =
+        error.diagnostic.rule === 'server-died' && step.kind === 'request'
+          ? moduleFault(step, error.message, session)
+          : undefined;
       add({ diagnostics: [error.diagnostic, ...(missing ? [missing] : [])], unfinished: [step] });
     }
     if (played.unfinished.length > 0) return { ...played, unfinished: steps.slice(index) };
@@ -73,7 +90,12 @@ async function crossChecked(exchange: Exchange | undefined, session: Session): P
 }
 
 /** Only a read is sent again. */
-async function poll(step: RequestStep, responses: readonly Expected[], session: Session, snippet?: Snippet): Promise<Played> {
+async function poll(
+  step: RequestStep,
+  responses: readonly Expected[],
+  session: Session,
+  snippet?: Snippet,
+): Promise<Played> {
   const deadline = Date.now() + (isRead(step) ? (snippet?.annotations.pollMs ?? 0) : 0);
   const body = session.stash.get('body');
   for (;;) {
@@ -84,12 +106,25 @@ async function poll(step: RequestStep, responses: readonly Expected[], session: 
   }
 }
 
-async function playRequest(step: RequestStep, responses: readonly Expected[], session: Session, snippet?: Snippet): Promise<Played> {
+async function playRequest(
+  step: RequestStep,
+  responses: readonly Expected[],
+  session: Session,
+  snippet?: Snippet,
+): Promise<Played> {
   const { request, reply } = await session.perform(step, responses);
   const allowsShardFailures = snippet?.annotations.flags.has('skip_shard_failures') ?? false;
-  const fault = statusFault(step, reply, responses) ?? (reply.isOk ? hiddenFault(step, reply, responses, allowsShardFailures) : undefined);
+  const fault =
+    statusFault(step, reply, responses) ??
+    (reply.isOk ? hiddenFault(step, reply, responses, allowsShardFailures) : undefined);
   if (fault) {
-    return { exchanges: [], diagnostics: [explainFailure(fault, step, reply, session, snippet)], mismatches: [], checks: [], unfinished: [step] };
+    return {
+      exchanges: [],
+      diagnostics: [explainFailure(fault, step, reply, session, snippet)],
+      mismatches: [],
+      checks: [],
+      unfinished: [step],
+    };
   }
   const verdicts = [];
   for (const expected of responses) verdicts.push(await checkResponse(expected, request, reply, session));
@@ -99,5 +134,11 @@ async function playRequest(step: RequestStep, responses: readonly Expected[], se
   if (lastError && hint) lastError.hint = hint;
   // Where the cause lies in the request, the answer is not what the page should show.
   const mismatches = hint?.includes('?refresh') ? [] : verdicts.flatMap(({ mismatch }) => mismatch ?? []);
-  return { exchanges: reply.isOk ? [{ step, request, reply }] : [], diagnostics, mismatches, checks: responses.length > 0 ? ['response'] : [], unfinished: [] };
+  return {
+    exchanges: reply.isOk ? [{ step, request, reply }] : [],
+    diagnostics,
+    mismatches,
+    checks: responses.length > 0 ? ['response'] : [],
+    unfinished: [],
+  };
 }

@@ -13,6 +13,11 @@ export function startStopwatch(): (servers: Servers) => Timing {
   return ({ idleMsAtFirstServer = 0 }) => {
     const { idle, active } = performance.eventLoopUtilization(start);
     const starting = Math.min(Math.max(idleMsAtFirstServer - start.idle, 0), idle);
-    return { totalMs: Math.round(idle + active), serverStartMs: Math.round(starting), serverWorkMs: Math.round(idle - starting), ownMs: Math.round(active) };
+    return {
+      totalMs: Math.round(idle + active),
+      serverStartMs: Math.round(starting),
+      serverWorkMs: Math.round(idle - starting),
+      ownMs: Math.round(active),
+    };
   };
 }

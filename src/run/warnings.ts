@@ -18,20 +18,34 @@ function withoutPosition(text: string): string {
 }
 
 /** Holds the Warning headers of a snippet's requests against those that it declares. */
-export function warningFaults(snippet: Snippet, steps: readonly RequestStep[], warned: readonly Warned[], { settings, isTutorial }: Scenario): Diagnostic[] {
+export function warningFaults(
+  snippet: Snippet,
+  steps: readonly RequestStep[],
+  warned: readonly Warned[],
+  { settings, isTutorial }: Scenario,
+): Diagnostic[] {
   const declared = [...snippet.annotations.warnings, ...steps.flatMap((step) => step.warnings ?? [])];
-  const isSame = (wanted: string, text: string): boolean => [wanted, wanted.replace(/\\(["\\])/g, '$1')].some((one) => one === text || one === withoutPosition(text));
+  const isSame = (wanted: string, text: string): boolean =>
+    [wanted, wanted.replace(/\\(["\\])/g, '$1')].some((one) => one === text || one === withoutPosition(text));
   const isAllowed = ({ step, text }: Warned): boolean => {
-    if (text.endsWith(ALWAYS_ALLOWED) || (snippet.language === 'esql' && text.startsWith('No limit defined'))) return true;
-    const patterns = [...settings.allowedWarnings, ...(step.allowedWarnings ?? []).map((pattern) => `^(?:${pattern})$`)];
-    return withDeadline(step.span, () => patterns.some((pattern) => compiled(step.span, () => compileJavaRegex(pattern)).test(withoutPosition(text))));
+    if (text.endsWith(ALWAYS_ALLOWED) || (snippet.language === 'esql' && text.startsWith('No limit defined')))
+      return true;
+    const patterns = [
+      ...settings.allowedWarnings,
+      ...(step.allowedWarnings ?? []).map((pattern) => `^(?:${pattern})$`),
+    ];
+    return withDeadline(step.span, () =>
+      patterns.some((pattern) => compiled(step.span, () => compileJavaRegex(pattern)).test(withoutPosition(text))),
+    );
   };
   const distinct = [...new Map(warned.map((one) => [one.text, one])).values()];
   const unexpected = distinct.filter((one) => !declared.some((wanted) => isSame(wanted, one.text)) && !isAllowed(one));
   const missing = declared.filter((wanted) => !warned.some(({ text }) => isSame(wanted, text)));
   const annotation = snippet.annotations.keywords.get('TEST') ?? snippet.block.span;
   return [
-    ...missing.map((text) => diagnostic('missing-warning', annotation, 'The server did not give this warning', { expected: text })),
+    ...missing.map((text) =>
+      diagnostic('missing-warning', annotation, 'The server did not give this warning', { expected: text }),
+    ),
     ...unexpected.map(({ step, text }) =>
       diagnostic('unexpected-warning', step.span, `The server warns: ${text}`, {
         severity: isTutorial ? 'warning' : 'error',

@@ -37,25 +37,37 @@ export class Client {
   constructor(readonly address: Address) {
     const { ClusterConnectionPool, HttpConnection, Transport } = clientLibrary();
     const url = new URL(address.url);
-    const tls = (): TlsAgent => new TlsAgent({ keepAlive: true, ca: readCertificate(address.caCert), rejectUnauthorized: !address.insecure });
+    const tls = (): TlsAgent =>
+      new TlsAgent({ keepAlive: true, ca: readCertificate(address.caCert), rejectUnauthorized: !address.insecure });
     this.agent = url.protocol === 'https:' ? tls() : new Agent({ keepAlive: true });
-    const connectionPool = new ClusterConnectionPool({ Connection: HttpConnection, agent: () => this.agent, resurrectStrategy: 'none' });
+    const connectionPool = new ClusterConnectionPool({
+      Connection: HttpConnection,
+      agent: () => this.agent,
+      resurrectStrategy: 'none',
+    });
     const connection = connectionPool.addConnection({ url }).connections[0] as Elasticsearch.HttpConnection;
     const { makeRequest } = connection;
-    connection.makeRequest = (options: unknown) => makeRequest({ ...(options as RequestOptions), maxHeaderSize: MAX_HEADER_BYTES });
+    connection.makeRequest = (options: unknown) =>
+      makeRequest({ ...(options as RequestOptions), maxHeaderSize: MAX_HEADER_BYTES });
     this.transport = new Transport({ connectionPool, maxRetries: 0 });
   }
 
   /** Sends a request as a page spells it. Any status is an answer. Throws a `Fault`. */
   async send(request: Request, patience: Patience): Promise<Reply> {
     const { status, headers, rawHeaders, bytes } = await this.exchange(request, bodyText(request), patience);
-    const warnings = rawHeaders.filter((_, index) => index % 2 === 1 && rawHeaders[index - 1]?.toLowerCase() === 'warning');
+    const warnings = rawHeaders.filter(
+      (_, index) => index % 2 === 1 && rawHeaders[index - 1]?.toLowerCase() === 'warning',
+    );
     return new Reply(status, headers, warnings.map(warningText), bytes);
   }
 
   /** One of our own requests. Gives `undefined` for a 404, and throws a `Rejection` for other errors. */
   async call<T = unknown>(method: string, target: string, body?: unknown): Promise<T | undefined> {
-    const { status, headers, bytes } = await this.exchange({ method, target }, body === undefined ? undefined : JSON.stringify(body), OWN_CALLS);
+    const { status, headers, bytes } = await this.exchange(
+      { method, target },
+      body === undefined ? undefined : JSON.stringify(body),
+      OWN_CALLS,
+    );
     if (status === 404) return undefined;
     if (status < 300 && headers['content-type']?.includes('json')) return JSON.parse(bytes.toString() || '{}') as T;
     const { reason } = new Reply(status, headers, [], bytes);
@@ -74,20 +86,35 @@ export class Client {
     signal?.throwIfAborted();
     const { authorization } = this.address;
     const own = Object.entries(request.headers ?? {}).filter(([name]) => name !== 'host');
-    const headers = { accept: '*/*', 'content-type': 'application/json', ...(authorization && { authorization }), ...Object.fromEntries(own) };
+    const headers = {
+      accept: '*/*',
+      'content-type': 'application/json',
+      ...(authorization && { authorization }),
+      ...Object.fromEntries(own),
+    };
     const controller = new AbortController();
     const abort = (): void => controller.abort();
     const timer = setTimeout(abort, timeoutMs);
     signal?.addEventListener('abort', abort);
     try {
       const options = { asStream: true, meta: true, headers, signal: controller.signal } as const;
-      const answer = await this.transport.request<IncomingMessage>({ method: request.method, path: encodeTarget(request.target), body }, options);
+      const answer = await this.transport.request<IncomingMessage>(
+        { method: request.method, path: encodeTarget(request.target), body },
+        options,
+      );
       const bytes = await readAll(addAbortSignal(controller.signal, answer.body));
       return { status: answer.statusCode, headers: answer.headers, rawHeaders: answer.body.rawHeaders, bytes };
     } catch (error) {
       signal?.throwIfAborted();
       if (controller.signal.aborted) throw new Fault('timeout', `no answer came within ${timeoutMs / 1000} s`);
-      throw error instanceof Fault ? error : new Fault('lost', causeOf(error).replace(/ - Local:.*/, '').trim() || 'the connection was refused');
+      throw error instanceof Fault
+        ? error
+        : new Fault(
+            'lost',
+            causeOf(error)
+              .replace(/ - Local:.*/, '')
+              .trim() || 'the connection was refused',
+          );
     } finally {
       clearTimeout(timer);
       signal?.removeEventListener('abort', abort);
@@ -100,7 +127,8 @@ async function readAll(stream: AsyncIterable<Buffer>): Promise<Buffer> {
   let size = 0;
   for await (const chunk of stream) {
     size += chunk.length;
-    if (size > LIMITS.responseBytes) throw new Fault('too-large', `the answer is larger than ${megabytes(LIMITS.responseBytes)}`);
+    if (size > LIMITS.responseBytes)
+      throw new Fault('too-large', `the answer is larger than ${megabytes(LIMITS.responseBytes)}`);
     chunks.push(chunk);
   }
   return Buffer.concat(chunks);

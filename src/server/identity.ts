@@ -23,13 +23,19 @@ export async function identify(client: Client): Promise<Identity> {
     const info = await client.call<{ nodes?: Record<string, NodeInfo> }>('GET', `/_nodes/_local?filter_path=${fields}`);
     const [node] = Object.values(info?.nodes ?? {});
     if (!node) throw new ServerError(`${url} answers, but not as Elasticsearch does.`);
-    return { version: node.version, modules: [...(node.modules ?? []), ...(node.plugins ?? [])].map(({ name }) => name) };
+    return {
+      version: node.version,
+      modules: [...(node.modules ?? []), ...(node.plugins ?? [])].map(({ name }) => name),
+    };
   } catch (error) {
-    if (error instanceof Fault) throw new ServerError(`Cannot reach ${url}: ${error.message}.${adviceOn(error.message)}`);
+    if (error instanceof Fault)
+      throw new ServerError(`Cannot reach ${url}: ${error.message}.${adviceOn(error.message)}`);
     if (error instanceof SyntaxError) throw new ServerError(`${url} answers, but not as Elasticsearch does.`);
     if (!(error instanceof Rejection)) throw error;
     if (error.status !== 401) throw new ServerError(`Cannot use ${url}: ${error.message}`);
-    const advice = client.address.authorization ? 'Check the password or API key.' : 'Set ELASTIC_PASSWORD or ELASTIC_API_KEY.';
+    const advice = client.address.authorization
+      ? 'Check the password or API key.'
+      : 'Set ELASTIC_PASSWORD or ELASTIC_API_KEY.';
     throw new ServerError(`Cannot sign in to ${url}: ${error.message}. ${advice}`);
   }
 }

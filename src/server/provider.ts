@@ -20,11 +20,13 @@ export async function providerOf(target: Target, host: Host): Promise<Provider> 
   const found = await findWarm(target, host.env);
   const warm = found?.isBusy ? undefined : found;
   let build: Promise<Build> | undefined;
-  const chosen = (): Promise<Build> => (build ??= chooseBuild({ ...target, engine: warm?.engine ?? target.engine }, host));
+  const chosen = (): Promise<Build> =>
+    (build ??= chooseBuild({ ...target, engine: warm?.engine ?? target.engine }, host));
   return {
     buildId: warm?.buildId ?? (await chosen()).id,
     open(worker) {
-      const start = async (later: Host): Promise<Node> => (warm && worker === 0 ? await borrow(warm, later) : undefined) ?? (await chosen()).start(later);
+      const start = async (later: Host): Promise<Node> =>
+        (warm && worker === 0 ? await borrow(warm, later) : undefined) ?? (await chosen()).start(later);
       return OwnCluster.open(start, worker === 0 ? host : { ...host, tell: () => undefined });
     },
   };

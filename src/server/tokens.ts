@@ -36,7 +36,12 @@ export function tokensIn(request: Request, reply: Reply): Token[] {
   return [
     ...token('scroll', '_scroll_id', '/_search/scroll'),
     ...token('pit', api === '_pit' ? 'id' : 'pit_id', '/_pit'),
-    ...token('cursor', 'cursor', api.startsWith('_sql') ? `${sqlPath(request)}/close` : undefined, reply.header('cursor')),
+    ...token(
+      'cursor',
+      'cursor',
+      api.startsWith('_sql') ? `${sqlPath(request)}/close` : undefined,
+      reply.header('cursor'),
+    ),
     ...token('async', 'id', ASYNC_APIS.find(([pattern]) => pattern.test(api))?.[1], asyncId),
     ...token('task', 'task', '/_tasks').filter(({ value }) => /^[\w-]+:\d+$/.test(value)),
   ];

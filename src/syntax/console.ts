@@ -74,7 +74,9 @@ function readYamlSteps(scanner: Scanner, text: Excerpt): Step[] {
 
 function notARequest(scanner: Scanner, text: Excerpt, followsRequest: boolean): Problem {
   const start = scanner.at;
-  const error = scanner.unexpected(followsRequest ? 'a JSON body or another request' : 'a request such as "GET /_search"');
+  const error = scanner.unexpected(
+    followsRequest ? 'a JSON body or another request' : 'a request such as "GET /_search"',
+  );
   const word = scanner.match(/[A-Za-z]+/y);
   const fallback = followsRequest ? undefined : 'If this is not a request, give the block another language.';
   const hint = error.hint ?? (word && didYouMean(word, METHODS)) ?? fallback;

@@ -46,7 +46,9 @@ export function effectOf(request: Request): Effect {
   const isGet = method === 'GET' || method === 'HEAD';
   if ((isGet || method === 'POST') && QUERY_WITH_BODY.test(api)) {
     if (api.startsWith('_cluster')) return 'inspect';
-    return get(request.body[0], 'keep_on_completion') || get(request.body[0], 'wait_for_completion_timeout') ? 'cluster' : 'query';
+    return get(request.body[0], 'keep_on_completion') || get(request.body[0], 'wait_for_completion_timeout')
+      ? 'cluster'
+      : 'query';
   }
   if (isGet && !WRITE_BY_GET.test(api)) return index !== undefined && QUERY_BY_GET.test(api) ? 'query' : 'inspect';
   const staysInIndex = INDEX_WRITE.test(api) && !parameters.has('wait_for_completion') && !parameters.has('pipeline');
@@ -108,7 +110,8 @@ export function indicesWritten(request: Request): string[] {
   const [body] = request.body;
   const keys = (node: Json | undefined): string[] => membersOf(node).map(({ key }) => key.value);
   const names = [index, parameters.get('index')];
-  if (/(?:^|\/)_bulk$/.test(api)) for (const action of bulkActions(request.body)) names.push(scalarOf(get(action, '_index')));
+  if (/(?:^|\/)_bulk$/.test(api))
+    for (const action of bulkActions(request.body)) names.push(scalarOf(get(action, '_index')));
   if (api === '_reindex') names.push(scalarOf(get(body, 'dest', 'index')));
   if (/^(?:$|_rollover|_shrink|_split|_clone)/.test(api)) names.push(...keys(get(body, 'aliases')));
   if (/^_(?:alias(?:es)?|data_stream\/_modify)\b/.test(api)) {
@@ -116,7 +119,11 @@ export function indicesWritten(request: Request): string[] {
     const fields = ['index', 'indices', 'alias', 'aliases', 'data_stream'];
     names.push(...[body, ...actions].flatMap((node) => fields.flatMap((field) => scalarsOf(get(node, field)))));
   }
-  names.push(/^_(?:alias(?:es)?|rollover|shrink|split|clone|downsample|data_stream)\/(?:_\w+\/)?(?!_modify)([^/]+)/.exec(api)?.[1]);
+  names.push(
+    /^_(?:alias(?:es)?|rollover|shrink|split|clone|downsample|data_stream)\/(?:_\w+\/)?(?!_modify)([^/]+)/.exec(
+      api,
+    )?.[1],
+  );
   const split = names.flatMap((name) => name?.replaceAll('%2F', '/').split(',') ?? []);
   return [...new Set(split.map((name) => name.trim()))];
 }

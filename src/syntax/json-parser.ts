@@ -83,7 +83,7 @@ class JsonParser {
   /** Reads up to `close`, and gives the end. `element` says whether it ended in `...`, which needs no commas. */
   private elements(close: string, element: () => boolean): number {
     const { scanner } = this;
-    for (scanner.skipBlank(); !scanner.take(close); ) {
+    for (scanner.skipBlank(); !scanner.take(close);) {
       const wasEllipsis = element();
       scanner.skipBlank();
       const comma = scanner.at;
@@ -93,7 +93,10 @@ class JsonParser {
           throw new JsonError(`JSON allows no comma before "${close}"`, comma, 'Delete this comma.');
         }
       } else if (scanner.next !== close && !wasEllipsis && !(this.isShown && scanner.next === '.')) {
-        throw scanner.unexpected(`"," or "${close}"`, scanner.next === '"' ? 'Is a comma missing before it?' : undefined);
+        throw scanner.unexpected(
+          `"," or "${close}"`,
+          scanner.next === '"' ? 'Is a comma missing before it?' : undefined,
+        );
       }
     }
     return scanner.at;

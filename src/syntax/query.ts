@@ -19,7 +19,9 @@ const QUOTED_OR_COMMENT = {
 /** Blanks comments and the insides of quotes, so that patterns see only code. Offsets stay. */
 export function codeOf(query: string, language: QueryLanguage): string {
   return query.replace(QUOTED_OR_COMMENT[language], (found) =>
-    /^["'`]/.test(found) ? `"${'_'.repeat(Math.max(found.length - 2, 0))}"`.slice(0, found.length) : found.replace(/[^\n]/g, ' '),
+    /^["'`]/.test(found)
+      ? `"${'_'.repeat(Math.max(found.length - 2, 0))}"`.slice(0, found.length)
+      : found.replace(/[^\n]/g, ' '),
   );
 }
 
@@ -87,7 +89,10 @@ export function sortKeysQuery(query: string): string | undefined {
   const keys = splitOutsideBrackets(sort.code, ',').map(([start, end], index) => {
     const code = sort.code.slice(start, end).trimEnd();
     const from = index === 0 ? code.search(/SORT/i) + 'SORT'.length : 0;
-    const to = code.replace(/\sNULLS\s+\w+$/i, '').trimEnd().replace(/\s(?:ASC|DESC)$/i, '').length;
+    const to = code
+      .replace(/\sNULLS\s+\w+$/i, '')
+      .trimEnd()
+      .replace(/\s(?:ASC|DESC)$/i, '').length;
     return `doctest_sort_${index} = ${sort.text.slice(start + from, start + to)}`;
   });
   const later = commands.slice(position + 1).filter(({ name }) => name !== 'KEEP' && name !== 'DROP');

@@ -16,7 +16,8 @@ export function parseYaml(text: string, isShown = false): Json {
     const place = range ? { start: range[0], end: range[0] + text.slice(range[0], range[1]).trimEnd().length } : around;
     if (depth > LIMITS.nesting) throw new JsonError(`This is nested more than ${LIMITS.nesting} deep`, place.start);
     if (isAlias(node)) throw new JsonError('YAML aliases are not supported', place.start, 'Write the value out.');
-    if (isSeq(node)) return { type: 'array', items: node.items.map((item) => convert(item, place, depth + 1)), ...place };
+    if (isSeq(node))
+      return { type: 'array', items: node.items.map((item) => convert(item, place, depth + 1)), ...place };
     if (isMap(node)) {
       const object: JsonObject = { type: 'object', members: [], ...place };
       for (const pair of node.items) {

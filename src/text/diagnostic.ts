@@ -16,7 +16,9 @@ export type Details = Partial<Pick<Diagnostic, 'severity' | 'hint' | 'expected' 
 
 export function diagnostic(rule: Rule, span: Span, message: string, details: Details = {}): Diagnostic {
   const { file, line, column, endLine, endColumn } = span;
-  const given = Object.fromEntries(Object.entries<string | undefined>(details).filter(([, text]) => text !== undefined));
+  const given = Object.fromEntries(
+    Object.entries<string | undefined>(details).filter(([, text]) => text !== undefined),
+  );
   return { rule, severity: RULES[rule], file, line, column, endLine, endColumn, message, ...given };
 }
 

@@ -82,7 +82,7 @@ export class Excerpt {
   /** The lines, without their ends. */
   lines(): Excerpt[] {
     const lines: Excerpt[] = [];
-    for (let start = 0; start < this.text.length; ) {
+    for (let start = 0; start < this.text.length;) {
       const found = this.text.indexOf('\n', start);
       const end = found === -1 ? this.text.length : found;
       lines.push(this.slice(start, end));

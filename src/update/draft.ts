@@ -36,7 +36,9 @@ export class Draft {
 
   /** Throws `Unmendable`. */
   static async of(source: Source): Promise<Draft> {
-    const bytes = await access(source.path, constants.W_OK).then(() => readFile(source.path)).catch(unwritable);
+    const bytes = await access(source.path, constants.W_OK)
+      .then(() => readFile(source.path))
+      .catch(unwritable);
     const decoded = decode(bytes);
     if (normalizeLineEnds(decoded.raw) !== source.text) throw new Unmendable(CHANGED);
     if (decoded.lossy) throw new Unmendable('the file is not valid UTF-8, and would lose characters');

@@ -31,7 +31,10 @@ export function insertion({ source }: SourceRange, at: number, text: string): Ed
 
 /** What stands before a range on its first line, and after it on its last. */
 export function around({ source, from, to }: SourceRange): { before: string; after: string } {
-  return { before: source.text.slice(source.lineStart(source.lineAt(from)), from), after: source.text.slice(to, source.lineEnd(source.lineAt(to))) };
+  return {
+    before: source.text.slice(source.lineStart(source.lineAt(from)), from),
+    after: source.text.slice(to, source.lineEnd(source.lineAt(to))),
+  };
 }
 
 /** The indentation of a range's first line, with the marks of a quote. */
@@ -42,7 +45,9 @@ export function marginAt(range: SourceRange): string {
 /** A range's lines, with the last line end. */
 export function wholeLines({ source, from, to }: SourceRange): SourceRange {
   const [start, end] = [source.lineStart(source.lineAt(from)), source.lineEnd(source.lineAt(to))];
-  return end < source.text.length ? { source, from: start, to: end + 1 } : { source, from: Math.max(start - 1, 0), to: end };
+  return end < source.text.length
+    ? { source, from: start, to: end + 1 }
+    : { source, from: Math.max(start - 1, 0), to: end };
 }
 
 /** Replaces a cell. Where spaces pad it to a column's width, the next column stays in line. */
@@ -55,5 +60,7 @@ export function paddedEdit(range: SourceRange, text: string): Edit {
 /** Puts the texts of ranges into the order of their ranks. */
 export function reordering(ranges: readonly SourceRange[], ranks: readonly number[]): Edit[] {
   const sorted = ranges.map((range, index) => ({ range, rank: ranks[index] ?? 0 })).sort((a, b) => a.rank - b.rank);
-  return ranges.flatMap((range, index) => (sorted[index] && sorted[index].range !== range ? [{ ...range, text: textIn(sorted[index].range) }] : []));
+  return ranges.flatMap((range, index) =>
+    sorted[index] && sorted[index].range !== range ? [{ ...range, text: textIn(sorted[index].range) }] : [],
+  );
 }

@@ -16,16 +16,21 @@ export function hasStaleResponse({ diagnostics }: Outcome): boolean {
 
 /** The edits that make a snippet's responses true. Throws `Unmendable`. */
 export function editsFor({ mismatches = [], diagnostics }: Outcome, asWildcards: boolean): Edit[] {
-  if (diagnostics.some(({ rule }) => OF_THE_SERVER.includes(rule))) throw new Unmendable('the server disagrees with itself');
+  if (diagnostics.some(({ rule }) => OF_THE_SERVER.includes(rule)))
+    throw new Unmendable('the server disagrees with itself');
   if (mismatches.length === 0) throw new Unmendable('the cause does not lie in the response');
   return mismatches.flatMap((mismatch) => editsOf(mismatch, asWildcards));
 }
 
 function editsOf(mismatch: Mismatch, asWildcards: boolean): Edit[] {
   const { expected, reply } = mismatch;
-  const hasFailures = /"errors"\s*:\s*true|"failures"\s*:\s*\[\s*\{|"timed_out"\s*:\s*true|"root_cause"/.test(reply.text);
-  if (!reply.isOk || hasFailures) throw new Unmendable('the server answered with an error, which is never written into a page');
-  if ('value' in expected && get(expected.value, 'error')) throw new Unmendable('the page shows an error, and the server gave none');
+  const hasFailures = /"errors"\s*:\s*true|"failures"\s*:\s*\[\s*\{|"timed_out"\s*:\s*true|"root_cause"/.test(
+    reply.text,
+  );
+  if (!reply.isOk || hasFailures)
+    throw new Unmendable('the server answered with an error, which is never written into a page');
+  if ('value' in expected && get(expected.value, 'error'))
+    throw new Unmendable('the page shows an error, and the server gave none');
   if (/cbor|smile|arrow/.test(reply.contentType)) throw new Unmendable('the answer is not text');
   switch (mismatch.kind) {
     case 'json':

@@ -26,7 +26,10 @@ export function tableEdits(mismatch: TableMismatch): Edit[] {
   const unshown = result.columns.filter((_, position) => !comparison.columns.includes(position));
   const meant = (index: number): Column | undefined => {
     const sameWidth = table.columns.length === result.columns.length ? result.columns[index] : undefined;
-    const name = closest(table.columns[index]?.name ?? '', unshown.map((column) => column.name));
+    const name = closest(
+      table.columns[index]?.name ?? '',
+      unshown.map((column) => column.name),
+    );
     return unshown.find((column) => column === sameWidth) ?? unshown.find((column) => column.name === name);
   };
   const edits: Edit[] = [];
@@ -36,9 +39,16 @@ export function tableEdits(mismatch: TableMismatch): Edit[] {
       // The rows of a volatile query are never compared, so under a new name they would stay wrong.
       if (!actual || fault === 'order' || (fault === 'name' && isVolatile)) return [rewritten(mismatch)];
       edits.push(paddedEdit(rangeOf(shown.cell), heading(actual, shown.type !== undefined)));
-    } else if (difference.kind === 'cell') edits.push(paddedEdit(rangeOf(difference.shown), spelledLike(difference.shown.text, difference.actual)));
+    } else if (difference.kind === 'cell')
+      edits.push(paddedEdit(rangeOf(difference.shown), spelledLike(difference.shown.text, difference.actual)));
     else if (difference.kind === 'surplus') edits.push({ ...wholeLines(rowRange(difference.shown)), text: '' });
-    else edits.push(...reordering(table.rows.map(rowRange), comparison.rows.map((row) => row ?? 0)));
+    else
+      edits.push(
+        ...reordering(
+          table.rows.map(rowRange),
+          comparison.rows.map((row) => row ?? 0),
+        ),
+      );
   }
   return edits;
 }
@@ -46,7 +56,10 @@ export function tableEdits(mismatch: TableMismatch): Edit[] {
 /** Keeps the author's quotes, and a decimal as short as the author made it. */
 function spelledLike(old: string, actual: Json): string {
   const decimals = /^-?\d+\.(\d{2,6})$/.exec(old)?.[1]?.length;
-  const isLonger = actual.type === 'number' && decimals !== undefined && (/^-?\d+\.(\d+)$/.exec(actual.text)?.[1]?.length ?? 0) > decimals;
+  const isLonger =
+    actual.type === 'number' &&
+    decimals !== undefined &&
+    (/^-?\d+\.(\d+)$/.exec(actual.text)?.[1]?.length ?? 0) > decimals;
   if (isLonger) return Number(actual.text).toFixed(decimals);
   const text = cellText(actual);
   return actual.type === 'string' && /^".*"$/s.test(old) && !text.startsWith('"') ? `"${text}"` : text;
@@ -54,7 +67,8 @@ function spelledLike(old: string, actual: Json): string {
 
 /** The server's table, with no more rows than a reader would look at. */
 function rewritten({ table: { style, header, rows }, result }: TableMismatch): Edit {
-  const line = (cells: readonly string[]): string => `${style === 'dsv' ? '' : '| '}${cells.join(' | ')}${style === 'markdown' ? ' |' : ''}`;
+  const line = (cells: readonly string[]): string =>
+    `${style === 'dsv' ? '' : '| '}${cells.join(' | ')}${style === 'markdown' ? ' |' : ''}`;
   const first = rowRange(header);
   const last = rows.at(-1);
   const { source } = first;

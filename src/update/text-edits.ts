@@ -12,7 +12,10 @@ const MOST_LINES = 1000;
 const RULE = /^\s*-[-+\\]*$/;
 
 function linesOf(text: string): string[] {
-  const lines = text.split('\n').map((line) => line.trimEnd()).filter((line) => line !== '');
+  const lines = text
+    .split('\n')
+    .map((line) => line.trimEnd())
+    .filter((line) => line !== '');
   if (lines.length > MOST_LINES) throw new Unmendable(`the answer has more than ${MOST_LINES} lines`);
   return lines;
 }
@@ -36,7 +39,9 @@ export function textEdits({ text, block }: Expected, actual: string): Edit[] {
   const shown = text.lines().filter((line) => line.text.trim() !== '');
   const found = linesOf(actual);
   const isGap = shown.map((line) => line.text.trim() === '...');
-  const { partners, unshown } = alignItems(isGap, found.length, (line, partner) => (agrees(shown[line], found[partner]) ? 0 : 1));
+  const { partners, unshown } = alignItems(isGap, found.length, (line, partner) =>
+    agrees(shown[line], found[partner]) ? 0 : 1,
+  );
   // When a column of a txt table grows, every line moves.
   const isRedrawn = shown.some((line, index) => RULE.test(line.text) && !agrees(line, found[partners[index] ?? -1]));
   const edits = shown.flatMap((line, index): Edit[] => {

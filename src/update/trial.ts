@@ -25,10 +25,12 @@ interface Entry {
 
 export function entriesOf({ plans, outcomes }: Checked): Entry[] {
   return plans.flatMap((plan) =>
-    plan.scenarios.flatMap(({ snippets }) => snippets).flatMap((snippet) => {
-      const outcome = outcomes.get(snippet);
-      return outcome ? [{ key: `${plan.page.source.path} ${snippet.id}`, plan, snippet, outcome }] : [];
-    }),
+    plan.scenarios
+      .flatMap(({ snippets }) => snippets)
+      .flatMap((snippet) => {
+        const outcome = outcomes.get(snippet);
+        return outcome ? [{ key: `${plan.page.source.path} ${snippet.id}`, plan, snippet, outcome }] : [];
+      }),
   );
 }
 
@@ -59,11 +61,13 @@ export async function tryEdits(first: Checked, refusals: Map<string, string>, re
         // In a block that we have just filled, what differs on the next run is what varies.
         const own = editsFor(outcome, round > 0 && original.mismatches?.[0]?.kind === 'empty');
         if (own.length === 0) throw new Unmendable('no edit would make it true');
-        for (const { source } of own) if (!trial.drafts.has(source.path)) trial.drafts.set(source.path, await Draft.of(source));
+        for (const { source } of own)
+          if (!trial.drafts.has(source.path)) trial.drafts.set(source.path, await Draft.of(source));
         for (const path of new Set(own.map(({ source }) => source.path))) {
           const earlier = edits.get(path) ?? [];
           // Two pages may include the same lines.
-          const isNew = (edit: Edit): boolean => !earlier.some(({ from, to, text }) => from === edit.from && to === edit.to && text === edit.text);
+          const isNew = (edit: Edit): boolean =>
+            !earlier.some(({ from, to, text }) => from === edit.from && to === edit.to && text === edit.text);
           edits.set(path, [...earlier, ...own.filter((edit) => edit.source.path === path && isNew(edit))]);
           trial.editors.set(path, [...(trial.editors.get(path) ?? []), key]);
         }
@@ -86,7 +90,8 @@ export async function tryEdits(first: Checked, refusals: Map<string, string>, re
 }
 
 function whyNotMended(before: Entry | undefined, after: Entry | undefined): string | undefined {
-  if (!after || after.snippet.diagnostics.length > (before?.snippet.diagnostics.length ?? 0)) return 'the edit would break the block or one of its substitutions';
+  if (!after || after.snippet.diagnostics.length > (before?.snippet.diagnostics.length ?? 0))
+    return 'the edit would break the block or one of its substitutions';
   const holds = after.outcome.checks.includes('response') && !hasStaleResponse(after.outcome);
   return holds ? undefined : 'the answer differs from run to run. Write ... for the values that vary';
 }

@@ -11,7 +11,9 @@ const INCLUDE = /^include::([^[]+)\[(.*)\]\s*$/;
 const TAG_LINE = /\b(tag|end)::(\S+?)\[\](?=\s|$)/;
 
 export function expandAttributes(text: string, attributes: Record<string, string>): string {
-  return text.replace(ATTRIBUTE_REFERENCE, (whole, name: string) => (Object.hasOwn(attributes, name) ? (attributes[name] ?? '') : whole));
+  return text.replace(ATTRIBUTE_REFERENCE, (whole, name: string) =>
+    Object.hasOwn(attributes, name) ? (attributes[name] ?? '') : whole,
+  );
 }
 
 /** Resolves the `include::` lines inside the blocks of one page. */
@@ -22,7 +24,12 @@ export class Includes {
   constructor(private readonly surroundings: Surroundings) {}
 
   /** The line itself, or the lines that it includes. Throws a `Problem`. */
-  async linesAt(source: Source, line: number, attributes: Record<string, string>, above: Source[] = []): Promise<Excerpt[]> {
+  async linesAt(
+    source: Source,
+    line: number,
+    attributes: Record<string, string>,
+    above: Source[] = [],
+  ): Promise<Excerpt[]> {
     const [, spelled, options = ''] = INCLUDE.exec(source.line(line)) ?? [];
     if (spelled === undefined) return [Excerpt.line(source, line)];
     const span = source.lineSpan(line);
@@ -57,7 +64,10 @@ function chooseLines(file: Source, options: string, span: Span): number[] {
     const [, quoted, bare] = new RegExp(`\\b${name}=(?:"([^"]*)"|([^,]*))`).exec(options) ?? [];
     return (quoted ?? bare)?.split(/[;,]/).map((value) => value.trim());
   };
-  const all = Array.from({ length: file.lineCount - (file.line(file.lineCount) === '' ? 1 : 0) }, (_, index) => index + 1);
+  const all = Array.from(
+    { length: file.lineCount - (file.line(file.lineCount) === '' ? 1 : 0) },
+    (_, index) => index + 1,
+  );
   const ranges = values('lines')?.map((range) => range.split('..'));
   if (ranges) {
     const end = (text: string | undefined): number => (text === '' || text === '-1' ? Infinity : Number(text));

@@ -13,7 +13,9 @@ export interface Listing {
 
 export async function outlineOf(skeleton: string): Promise<Listing[]> {
   const document = await load(skeleton, { sourcemap: true, safe: 'secure', logger: new MemoryLogger() });
-  const blocks = (document.findBy({ context: 'listing' }) as Block[]).concat(document.findBy({ context: 'literal' }) as Block[]);
+  const blocks = (document.findBy({ context: 'listing' }) as Block[]).concat(
+    document.findBy({ context: 'literal' }) as Block[],
+  );
   const listings = blocks.map((block): Listing => {
     const attribute = (name: string): string => String(block.getAttributes()[name] ?? '');
     const lines = block.getSourceLines();

@@ -21,7 +21,8 @@ export async function readAsciidoc(source: Source, surroundings: Surroundings): 
   let entry = 0;
   for (const listing of listings) {
     for (let next = attributeEntries[entry]; next && next.line < listing.line; next = attributeEntries[++entry]) {
-      if (!Object.hasOwn(surroundings.attributes, next.name)) attributes[next.name] = expandAttributes(next.value, attributes).slice(0, 4096);
+      if (!Object.hasOwn(surroundings.attributes, next.name))
+        attributes[next.name] = expandAttributes(next.value, attributes).slice(0, 4096);
     }
     const extent = delimited.get(listing.line) ?? plainExtent(source, listing);
     if (extent) blocks.push(await readBlock({ source, comments, includes, attributes }, listing, extent));
@@ -54,7 +55,11 @@ function plainExtent(source: Source, { line, plain }: Listing): Delimited | unde
   return { line: line - 1, lastLine: lastLine + 1, closing: 'even', isTable: false };
 }
 
-async function readBlock({ source, comments, includes, attributes }: Reading, listing: Listing, extent: Delimited): Promise<Block> {
+async function readBlock(
+  { source, comments, includes, attributes }: Reading,
+  listing: Listing,
+  extent: Delimited,
+): Promise<Block> {
   const language = extent.isTable ? '' : listing.language;
   const diagnostics = delimiterFaults(source, extent);
   const inner: Excerpt[] = [];
@@ -79,7 +84,9 @@ async function readBlock({ source, comments, includes, attributes }: Reading, li
     table: extent.isTable ? (listing.format === 'dsv' ? 'dsv' : 'psv') : undefined,
     span: source.lineSpan(extent.line),
     lastLine,
-    content: /(?<!-)\b(?:attributes|normal|a)\b/.test(listing.subs) ? withAttributes(content, ATTRIBUTE_REFERENCE, attributes) : content,
+    content: /(?<!-)\b(?:attributes|normal|a)\b/.test(listing.subs)
+      ? withAttributes(content, ATTRIBUTE_REFERENCE, attributes)
+      : content,
     margin: '',
     annotations: [...inner, ...annotations],
     diagnostics,
@@ -90,7 +97,14 @@ function delimiterFaults(source: Source, { line, lastLine, closing }: Delimited)
   if (closing === 'even') return [];
   if (closing === 'none') return [diagnostic('unclosed-block', source.lineSpan(line), 'This block is never closed')];
   const hint = 'Asciidoctor does not end the block here. Give both delimiters the same length.';
-  return [diagnostic('uneven-delimiters', source.lineSpan(lastLine), `This delimiter is not as long as the one on line ${line}`, { hint })];
+  return [
+    diagnostic(
+      'uneven-delimiters',
+      source.lineSpan(lastLine),
+      `This delimiter is not as long as the one on line ${line}`,
+      { hint },
+    ),
+  ];
 }
 
 /** No block may be lost in silence: each header in the raw text must have a block before the next header. */
@@ -100,6 +114,8 @@ function unreadHeaders(source: Source, headers: readonly number[], blocks: reado
     const last = blocks[lastAtOrBefore(blocks, next - 1, (block) => block.span.line)]?.span.line ?? 0;
     if ((last >= line && last < next) || !/console|esql|js/i.test(source.line(line))) return [];
     const hint = 'Put a line of four dashes right below the header, and another after the content.';
-    return [diagnostic('unread-block', source.lineSpan(line), 'No block follows this header, so nothing is tested', { hint })];
+    return [
+      diagnostic('unread-block', source.lineSpan(line), 'No block follows this header, so nothing is tested', { hint }),
+    ];
   });
 }

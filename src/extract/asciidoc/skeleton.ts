@@ -32,7 +32,10 @@ export function skeletonOf(source: Source): Skeleton {
   for (let index = 0; index < lines.length; index++) {
     const line = lines[index] ?? '';
     const isTable = line.startsWith('|');
-    if (DELIMITER.test(line) && (isTable ? followsEsql && startsResult(lines, index) : !underlinesTitle(lines, index))) {
+    if (
+      DELIMITER.test(line) &&
+      (isTable ? followsEsql && startsResult(lines, index) : !underlinesTitle(lines, index))
+    ) {
       const block: Delimited = { line: index + 1, isTable, ...findEnd(lines, index) };
       skeleton.delimited.set(block.line, block);
       followsEsql = !isTable && (isEsql || /esql/i.test(line));

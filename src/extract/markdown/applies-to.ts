@@ -2,7 +2,9 @@ import { compareVersions } from '../../syntax/version.js';
 
 /** The first version that a value such as `preview 9.1, ga 9.2+` applies to. None when it applies to all. */
 export function oldestVersion(lifecycles: string): string | undefined {
-  const available = lifecycles.split(',').filter((one) => one.trim() !== '' && !/removed|unavailable|deprecated/.test(one));
+  const available = lifecycles
+    .split(',')
+    .filter((one) => one.trim() !== '' && !/removed|unavailable|deprecated/.test(one));
   const versions = available.map((one) => /\d+\.\d+(?:\.\d+)?/.exec(one)?.[0]);
   return versions.every((version) => version !== undefined) ? versions.sort(compareVersions)[0] : undefined;
 }

@@ -26,7 +26,10 @@ export function readFrontMatter(source: Source): FrontMatter {
     mode: isKnown ? mode : undefined,
     since: oldestVersion(scalarsOf(get(root, 'applies_to', 'stack')).join(',')),
     variables: variablesOf(get(root, 'sub')),
-    diagnostics: isKnown || chosenAt === -1 ? [] : [diagnostic('bad-annotation', source.lineSpan(source.lineAt(chosenAt)), message)],
+    diagnostics:
+      isKnown || chosenAt === -1
+        ? []
+        : [diagnostic('bad-annotation', source.lineSpan(source.lineAt(chosenAt)), message)],
   };
 }
 

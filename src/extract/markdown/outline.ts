@@ -47,7 +47,9 @@ export function outlineOf(lines: readonly string[], firstLine = 1, depth = 0): O
       for (const fence of fencesOf(node, lines, firstLine)) {
         const isDirective = /^\{[\w-]+\}/.test(fence.info) && !OPAQUE_DIRECTIVE.test(fence.info);
         const start = fence.line - firstLine + 1;
-        const inner = isDirective ? outlineOf(lines.slice(start, start + fence.margins.length), fence.line + 1, depth + 1) : [fence];
+        const inner = isDirective
+          ? outlineOf(lines.slice(start, start + fence.margins.length), fence.line + 1, depth + 1)
+          : [fence];
         for (const item of inner) outline.push(item);
       }
     }
@@ -74,7 +76,8 @@ function fencesOf(node: Code, lines: readonly string[], firstLine: number): Fenc
     const raw = lines[index] ?? '';
     const value = values[index - opening - 1] ?? '';
     const [, innerMarker = '', innerInfo = ''] = FENCE_LINE.exec(raw) ?? [];
-    if (innerMarker.startsWith(marker) && /^\s*[\w{][^`]*$/.test(innerInfo)) fences.push((fence = open(index, innerInfo)));
+    if (innerMarker.startsWith(marker) && /^\s*[\w{][^`]*$/.test(innerInfo))
+      fences.push((fence = open(index, innerInfo)));
     else {
       // A tab that is only partly margin comes back as spaces.
       fence.margins.push(Math.max(raw.length - (raw.endsWith(value) ? value : value.trimStart()).length, 0));

@@ -50,7 +50,15 @@ export async function readMarkdown(source: Source, surroundings: Surroundings): 
   readProse(source.lineCount + 1);
 
   const diagnostics = [...frontMatter.diagnostics, ...comments.strays()];
-  return { source, markup: 'markdown', blocks, mode: frontMatter.mode, since: frontMatter.since, includes: docset ? [docset.path] : [], diagnostics };
+  return {
+    source,
+    markup: 'markdown',
+    blocks,
+    mode: frontMatter.mode,
+    since: frontMatter.since,
+    includes: docset ? [docset.path] : [],
+    diagnostics,
+  };
 }
 
 function readFence(source: Source, fence: Fence, comments: Comments, variables: Record<string, string>): Block {
@@ -94,7 +102,15 @@ function readTable(source: Source, first: number, comments: Comments): Block | u
   if (lines.length === 0) return undefined;
   const content = joinLines(source, first - 1, lines, false);
   const span = source.lineSpan(first);
-  return { language: '', table: 'markdown', span, content, margin: marginOf(first), diagnostics: [], ...comments.after(first + lines.length - 1) };
+  return {
+    language: '',
+    table: 'markdown',
+    span,
+    content,
+    margin: marginOf(first),
+    diagnostics: [],
+    ...comments.after(first + lines.length - 1),
+  };
 }
 
 async function findDocset(page: Source, surroundings: Surroundings): Promise<Source | undefined> {

@@ -6,7 +6,9 @@ import { escapeMarkup as text, type View } from '../view.js';
 
 export function resultEntry(result: Result, view: View): string {
   const { status = 'skipped', file, line, title, reason, checks, diagnostics, request, known, cached } = result;
-  const note = [reason ?? checks.join(', '), cached && 'cached', known && 'known from the baseline'].filter(Boolean).join('; ');
+  const note = [reason ?? checks.join(', '), cached && 'cached', known && 'known from the baseline']
+    .filter(Boolean)
+    .join('; ');
   const head = `<span class="status">${status}</span> <code>${text(file)}:${line}</code> ${text(title)} <span class="soft">${text(note)}</span>`;
   const classes = `entry ${status}${diagnostics.some((found) => !isError(found)) ? ' warned' : ''}`;
   if (diagnostics.length === 0) return `<div class="${classes}">${head}</div>`;
@@ -26,7 +28,8 @@ export function findingEntry(found: Finding, view: View): string {
 
 function findingSection(found: Finding, { sources }: View): string {
   const frame = frameOf(found, sources.get(found.file)).map(
-    ({ number, before, marked, after }) => `<span class="soft">${String(number).padStart(4)}</span>  ${text(before)}${marked ? `<mark>${text(marked)}</mark>` : ''}${text(after)}`,
+    ({ number, before, marked, after }) =>
+      `<span class="soft">${String(number).padStart(4)}</span>  ${text(before)}${marked ? `<mark>${text(marked)}</mark>` : ''}${text(after)}`,
   );
   return [
     `<div class="finding"><p><b>${text(found.message)}</b> <span class="soft">${text(`${found.rule}, ${found.file}:${found.line}`)}</span></p>`,

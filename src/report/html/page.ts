@@ -7,14 +7,23 @@ import { escapeMarkup as text, type View } from '../view.js';
 import { SCRIPT, STYLE } from './assets.js';
 import { findingEntry, resultEntry } from './entries.js';
 
-const FILTERS = { all: 'All', '.failed,.blocked': 'Failed or blocked', '.warned': 'With a warning', '.skipped': 'Skipped', '.passed': 'Passed' };
+const FILTERS = {
+  all: 'All',
+  '.failed,.blocked': 'Failed or blocked',
+  '.warned': 'With a warning',
+  '.skipped': 'Skipped',
+  '.passed': 'Passed',
+};
 
 /** One file that loads nothing. */
 export function htmlReport(report: Report, view: View): string {
   const { results, diagnostics, summary, error } = report;
   const policy = `default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-${createHash('sha256').update(SCRIPT).digest('base64')}'`;
   const verdict = error ? 'the run did not finish' : report.exitCode === 0 ? 'no new failures' : 'some pages are wrong';
-  const notes = [...(error ? [error.message] : []), ...(report.command === 'lint' ? [lintTotals(report)] : tallyOf(report))];
+  const notes = [
+    ...(error ? [error.message] : []),
+    ...(report.command === 'lint' ? [lintTotals(report)] : tallyOf(report)),
+  ];
   const entries = [
     ...results.filter(isFailure).map((result) => resultEntry(result, view)),
     ...diagnostics.map((found) => findingEntry(found, view)),
@@ -28,13 +37,17 @@ export function htmlReport(report: Report, view: View): string {
 <title>doctest: ${verdict}</title>
 <style>${STYLE}</style>
 <h1>doctest: ${verdict}</h1>
-<div class="totals">${Object.entries(summary).map(([status, amount]) => `<div class="${status}"><b>${amount}</b>${status}</div>`).join('')}</div>
+<div class="totals">${Object.entries(summary)
+    .map(([status, amount]) => `<div class="${status}"><b>${amount}</b>${status}</div>`)
+    .join('')}</div>
 <ul class="soft">${notes.map((note) => `<li>${text(note)}</li>`).join('')}</ul>
 ${results.length > 0 ? folderTable(results) : ''}
 <h2>Snippets</h2>
 <div class="filter">
 <input id="text" type="search" placeholder="Filter by page, request or message" aria-label="Filter by text">
-<select id="status" aria-label="Filter by status">${Object.entries(FILTERS).map(([value, label]) => `<option value="${value}">${label}</option>`).join('')}</select>
+<select id="status" aria-label="Filter by status">${Object.entries(FILTERS)
+    .map(([value, label]) => `<option value="${value}">${label}</option>`)
+    .join('')}</select>
 </div>
 ${entries.join('\n')}
 <p id="none" class="soft" hidden>Nothing matches.</p>
@@ -50,9 +63,19 @@ function folderTable(results: readonly Result[]): string {
     (folders.get(folder) ?? folders.set(folder, []).get(folder))?.push(result);
   }
   const rows = [...folders].map(([folder, own]) => {
-    const share = (test: (result: Result) => boolean): string => `${Math.floor((100 * own.filter(test).length) / own.length)}%`;
-    const bar = Object.entries(summaryOf(own)).map(([status, amount]) => `<i class="${status}" style="flex:${amount}" title="${amount} ${status}"></i>`);
-    const cells = [`<code>${text(folder)}</code>`, `<div class="bar">${bar.join('')}</div>`, own.length, own.filter(isFailure).length, share(isRun), share(isCompared)];
+    const share = (test: (result: Result) => boolean): string =>
+      `${Math.floor((100 * own.filter(test).length) / own.length)}%`;
+    const bar = Object.entries(summaryOf(own)).map(
+      ([status, amount]) => `<i class="${status}" style="flex:${amount}" title="${amount} ${status}"></i>`,
+    );
+    const cells = [
+      `<code>${text(folder)}</code>`,
+      `<div class="bar">${bar.join('')}</div>`,
+      own.length,
+      own.filter(isFailure).length,
+      share(isRun),
+      share(isCompared),
+    ];
     return `<tr>${cells.map((cell) => `<td>${cell}</td>`).join('')}</tr>`;
   });
   const head = ['Folder', '', 'Snippets', 'Wrong', 'Run', 'Compared'].map((name) => `<th>${name}</th>`).join('');

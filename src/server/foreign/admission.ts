@@ -21,23 +21,31 @@ export async function admit(client: Client, ledger: Ledger, { url, allowExisting
     if (other && isAlive(other)) throw busy(url, other);
     if (other && other.claims.length > 0) {
       const left = listOf(describeClaims(other.claims));
-      throw new UsageError(`A run that did not finish left this on ${url}: ${left}.\nTo remove just that, run: doctest clean --url ${url}`);
+      throw new UsageError(
+        `A run that did not finish left this on ${url}: ${left}.\nTo remove just that, run: doctest clean --url ${url}`,
+      );
     }
     const data = (await readCatalog(client)).filter(({ name, isSystem }) => !isSystem && !OF_THE_STACK.test(name));
     if (data.length > 0 && !allowExisting) {
       // It may be that of a run which has begun since we looked.
       if ((await ledger.read())?.run !== other?.run) continue;
-      const advice = 'Use an empty cluster, or pass --allow-existing to have each request that could change them refused.';
-      throw new UsageError(`${url} holds data, so nothing was run: ${listOf(data.map(({ name }) => name).sort(), 20)}.\n${advice}`);
+      const advice =
+        'Use an empty cluster, or pass --allow-existing to have each request that could change them refused.';
+      throw new UsageError(
+        `${url} holds data, so nothing was run: ${listOf(data.map(({ name }) => name).sort(), 20)}.\n${advice}`,
+      );
     }
     if (other) await ledger.remove(other.run);
     if (await ledger.take()) return;
-    if (!(await ledger.read())) throw new UsageError(`${url} has a template named ${LEDGER_NAME} that is not ours. A run needs that name.`);
+    if (!(await ledger.read()))
+      throw new UsageError(`${url} has a template named ${LEDGER_NAME} that is not ours. A run needs that name.`);
   }
 }
 
 function busy(url: string, { host, pid }: Entry): UsageError {
-  return new UsageError(`Another run is using ${url}: process ${pid} on ${host}. If it was killed, its lock lapses within a minute.`);
+  return new UsageError(
+    `Another run is using ${url}: process ${pid} on ${host}. If it was killed, its lock lapses within a minute.`,
+  );
 }
 
 /** Removes what a killed run left, and gives its names. */

@@ -21,9 +21,17 @@ export function covers(claim: Claim, kind: Kind, name: string, item: unknown): b
 
 /** What must be undone, of one kind. */
 export function claimedChanges(claims: readonly Claim[], kind: Kind, now: Items): Change[] {
-  const altered = claims.filter(({ noun, name, was }) => noun === kind.noun && was !== undefined && JSON.stringify(was) !== JSON.stringify(now.get(name)));
-  const added = [...now].filter(([name, item]) => claims.some((claim) => claim.was === undefined && covers(claim, kind, name, item)));
-  return [...altered.map(({ name, was }) => ({ name, was, now: now.get(name) })), ...added.map(([name, item]) => ({ name, now: item }))];
+  const altered = claims.filter(
+    ({ noun, name, was }) =>
+      noun === kind.noun && was !== undefined && JSON.stringify(was) !== JSON.stringify(now.get(name)),
+  );
+  const added = [...now].filter(([name, item]) =>
+    claims.some((claim) => claim.was === undefined && covers(claim, kind, name, item)),
+  );
+  return [
+    ...altered.map(({ name, was }) => ({ name, was, now: now.get(name) })),
+    ...added.map(([name, item]) => ({ name, now: item })),
+  ];
 }
 
 export function describeClaims(claims: readonly Claim[]): string[] {

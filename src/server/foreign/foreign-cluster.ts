@@ -113,16 +113,23 @@ export class ForeignCluster implements Cluster {
     const refusal = whyRefused(request, intent, this.othersIn(before, intent));
     if (refusal !== undefined) throw new Refusal(refusal);
     // A restore can overwrite a closed index.
-    if (restored.some((name) => this.othersIn(before, intent).stores.some((store) => store.name === name && !store.isSystem))) {
+    if (
+      restored.some((name) =>
+        this.othersIn(before, intent).stores.some((store) => store.name === name && !store.isSystem),
+      )
+    ) {
       throw new Refusal('it could restore over an index that this run did not create');
     }
     const earlier = this.claims;
-    const isKnown = (claim: Claim): boolean => claim.noun !== STORES.noun && earlier.some(({ noun, name }) => noun === claim.noun && name === claim.name);
+    const isKnown = (claim: Claim): boolean =>
+      claim.noun !== STORES.noun && earlier.some(({ noun, name }) => noun === claim.noun && name === claim.name);
     const planned = { ...intent, stores: [...intent.stores, ...restored] };
     const ahead = claimsAhead(request, planned, before, this.target.allowExisting).filter((claim) => !isKnown(claim));
     await this.record([...earlier, ...ahead]);
     const reply = await this.sendWithGrace(request, patience);
-    await this.record(claimsAfter(earlier, { request, intent, reply, ahead, before, after: await this.holdings(intent) }));
+    await this.record(
+      claimsAfter(earlier, { request, intent, reply, ahead, before, after: await this.holdings(intent) }),
+    );
     return reply;
   }
 
@@ -132,7 +139,9 @@ export class ForeignCluster implements Cluster {
     const late = new AbortController();
     const abortLater = (): void => void setTimeout(() => late.abort(), GRACE_MS).unref();
     signal?.addEventListener('abort', abortLater);
-    return this.client.send(request, { timeoutMs, signal: late.signal }).finally(() => signal?.removeEventListener('abort', abortLater));
+    return this.client
+      .send(request, { timeoutMs, signal: late.signal })
+      .finally(() => signal?.removeEventListener('abort', abortLater));
   }
 
   private async holdings({ kind }: Intent): Promise<Holdings> {
@@ -141,13 +150,17 @@ export class ForeignCluster implements Cluster {
   }
 
   private othersIn({ stores, items }: Holdings, { kind }: Intent): Others {
-    const notOurs = (of: Kind, all: Items): Items => new Map([...all].filter(([name, item]) => !this.claims.some((claim) => covers(claim, of, name, item))));
+    const notOurs = (of: Kind, all: Items): Items =>
+      new Map([...all].filter(([name, item]) => !this.claims.some((claim) => covers(claim, of, name, item))));
     return {
       holdsData: this.target.allowExisting,
       stores: [...notOurs(STORES, stores).values()] as Store[],
       items: kind ? notOurs(kind, items) : items,
       definitions: new Map([...this.first].filter(([one]) => one !== STORES).map(([{ noun }, all]) => [noun, all])),
-      isOurs: (noun, name) => (noun === 'snapshot' ? this.looseEnds.has(name) : this.claims.some((claim) => claim.noun === noun && claim.name === name)),
+      isOurs: (noun, name) =>
+        noun === 'snapshot'
+          ? this.looseEnds.has(name)
+          : this.claims.some((claim) => claim.noun === noun && claim.name === name),
     };
   }
 

@@ -27,9 +27,18 @@ export function intentOf(request: Request, kinds: readonly Kind[]): Intent {
     ...(kind && body ? outputsOf(body) : []),
   ];
   const inPath = kind?.writtenBy?.exec(api)?.[1]?.replaceAll('%2F', '/');
-  const names = kind === SETTINGS ? settingNames(body, '') : inPath === undefined ? ['state'] : [...new Set([inPath, ...inPath.split(',')])];
+  const names =
+    kind === SETTINGS
+      ? settingNames(body, '')
+      : inPath === undefined
+        ? ['state']
+        : [...new Set([inPath, ...inPath.split(',')])];
   // An exclusion only narrows what the other names cover.
-  return { stores: spelled.filter((name) => !name.startsWith('-')).map(asPattern), kind, names: kind ? names.map(asPattern) : [] };
+  return {
+    stores: spelled.filter((name) => !name.startsWith('-')).map(asPattern),
+    kind,
+    names: kind ? names.map(asPattern) : [],
+  };
 }
 
 /** The indices that a job, transform or watch will write to. */
@@ -52,5 +61,7 @@ function settingNames(node: Json | undefined, prefix: string): string[] {
 
 /** The values that a body gives to keys of this name, at any depth. */
 export function valuesNamed(body: readonly Json[], name: RegExp): string[] {
-  return body.flatMap((node) => [...allMembers(node)]).flatMap(({ key, value }) => (name.test(key.value) ? scalarsOf(value) : []));
+  return body
+    .flatMap((node) => [...allMembers(node)])
+    .flatMap(({ key, value }) => (name.test(key.value) ? scalarsOf(value) : []));
 }

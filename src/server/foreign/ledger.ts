@@ -43,7 +43,10 @@ export class Ledger {
 
   async read(): Promise<Entry | undefined> {
     const body = await this.client.call('GET', this.path);
-    const text = dig(body, this.isLegacy ? `${LEDGER_NAME}.settings.${CARRIER}` : 'component_templates.0.component_template._meta.doctest');
+    const text = dig(
+      body,
+      this.isLegacy ? `${LEDGER_NAME}.settings.${CARRIER}` : 'component_templates.0.component_template._meta.doctest',
+    );
     return typeof text === 'string' ? (JSON.parse(Buffer.from(text, 'base64url').toString()) as Entry) : undefined;
   }
 
@@ -62,7 +65,8 @@ export class Ledger {
   save(claims: Claim[]): Promise<unknown> {
     this.claims = claims;
     const save = async (): Promise<void> => {
-      if ((await this.read())?.run !== this.run) throw new UsageError(`The lock on ${this.client.address.url} was removed or taken during the run.`);
+      if ((await this.read())?.run !== this.run)
+        throw new UsageError(`The lock on ${this.client.address.url} was removed or taken during the run.`);
       await this.write('');
     };
     return (this.writing = this.writing.then(save, save));
@@ -83,7 +87,9 @@ export class Ledger {
   private write(query: string): Promise<unknown> {
     const entry: Entry = { run: this.run, host: hostname(), pid: process.pid, beatAt: Date.now(), claims: this.claims };
     const text = Buffer.from(JSON.stringify(entry)).toString('base64url');
-    const body = this.isLegacy ? { index_patterns: [LEDGER_NAME], settings: { [CARRIER]: text } } : { template: {}, _meta: { doctest: text } };
+    const body = this.isLegacy
+      ? { index_patterns: [LEDGER_NAME], settings: { [CARRIER]: text } }
+      : { template: {}, _meta: { doctest: text } };
     return this.client.call('PUT', this.path + query, body);
   }
 }

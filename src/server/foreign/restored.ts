@@ -12,7 +12,8 @@ export async function indicesRestored(request: Request, client: Client): Promise
   const snapshot = /^(_snapshot\/[^/]+\/[^/]+)\/_restore$/.exec(endpointOf(request).api)?.[1];
   if (snapshot === undefined) return [];
   const option = (name: string): string | undefined => scalarOf(get(request.body[0], name));
-  if (option('include_global_state') === 'true') throw new Refusal("it would replace the cluster's templates and settings");
+  if (option('include_global_state') === 'true')
+    throw new Refusal("it would replace the cluster's templates and settings");
   const found = dig(await client.call('GET', `/${encodeURI(snapshot)}`).catch(unlessRejected), 'snapshots.0');
   const names = ['indices', 'data_streams'].flatMap((key) => (dig(found, key) ?? []) as string[]);
   const [pattern, replacement] = [option('rename_pattern'), option('rename_replacement')];

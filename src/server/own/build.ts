@@ -19,7 +19,9 @@ export interface Build {
 /** Covers all that the user asks of a server, but for the engine. */
 export function specOf({ version, image, distribution, settings, javaOptions, configDir = '' }: OwnTarget): string {
   const names = configDir ? readdirSync(configDir, { recursive: true, encoding: 'utf8' }).sort() : [];
-  const files = names.filter((name) => statSync(join(configDir, name)).isFile()).map((name) => [name, readFileSync(join(configDir, name), 'base64')]);
+  const files = names
+    .filter((name) => statSync(join(configDir, name)).isFile())
+    .map((name) => [name, readFileSync(join(configDir, name), 'base64')]);
   return hashOf([version, image, distribution, settings, javaOptions, files]).slice(0, 16);
 }
 
@@ -29,10 +31,15 @@ export async function chooseBuild(target: OwnTarget, host: Host): Promise<Build>
     if (!mayHaveDocker(host.env)) throw new ServerError('No Docker engine answers.');
     const { findImage, startContainer } = await import('./docker.js');
     const image = await findImage(target, host);
-    return { engine: 'docker', id: hashOf([specOf(target), image.id]), start: (later) => startContainer(image, target, later) };
+    return {
+      engine: 'docker',
+      id: hashOf([specOf(target), image.id]),
+      start: (later) => startContainer(image, target, later),
+    };
   } catch (error) {
     if (!(error instanceof ServerError)) throw error;
-    if (target.engine === 'docker') throw new ServerError(`${error.message} To do without Docker, pass --engine jvm or --url.`);
+    if (target.engine === 'docker')
+      throw new ServerError(`${error.message} To do without Docker, pass --engine jvm or --url.`);
     return jvmBuild(target, host, `${error.message} A Java process is used instead.`);
   }
 }
@@ -50,8 +57,13 @@ function jvmBuild(target: OwnTarget, { env }: Host, why?: string): Build {
 
 /** Looks where testcontainers would, and so saves half a second of loading it in vain. */
 function mayHaveDocker(env: NodeJS.ProcessEnv): boolean {
-  if (env.DOCKER_HOST) return !env.DOCKER_HOST.startsWith('unix://') || existsSync(env.DOCKER_HOST.slice('unix://'.length));
-  const inHome = ['.testcontainers.properties', '.docker/run/docker.sock', '.docker/desktop/docker.sock'].map((path) => join(homedir(), path));
-  const runtime = [env.XDG_RUNTIME_DIR, `/run/user/${process.getuid?.()}`, '/var/run'].map((folder) => `${folder}/docker.sock`);
+  if (env.DOCKER_HOST)
+    return !env.DOCKER_HOST.startsWith('unix://') || existsSync(env.DOCKER_HOST.slice('unix://'.length));
+  const inHome = ['.testcontainers.properties', '.docker/run/docker.sock', '.docker/desktop/docker.sock'].map((path) =>
+    join(homedir(), path),
+  );
+  const runtime = [env.XDG_RUNTIME_DIR, `/run/user/${process.getuid?.()}`, '/var/run'].map(
+    (folder) => `${folder}/docker.sock`,
+  );
   return process.platform === 'win32' || [...inHome, ...runtime].some((path) => existsSync(path));
 }

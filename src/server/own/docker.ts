@@ -53,7 +53,12 @@ export async function startContainer(image: Image, target: OwnTarget, host: Host
   const warden = new Warden(host.env);
   warden.watch({ containerLabel: `doctest.run=${run}` });
   const words = new LastWords();
-  const settings = { ...nodeSettings(image.version, image.modules), 'path.repo': '/tmp/repo', ...target.settings, 'http.port': `${PORT}` };
+  const settings = {
+    ...nodeSettings(image.version, image.modules),
+    'path.repo': '/tmp/repo',
+    ...target.settings,
+    'http.port': `${PORT}`,
+  };
   const container = new LoopbackContainer(image.name)
     .withLabels({ 'doctest.run': run })
     // The warden cleans up, so Ryuk's image is not needed.
@@ -63,13 +68,20 @@ export async function startContainer(image: Image, target: OwnTarget, host: Host
     .withCopyDirectoriesToContainer(target.configDir ? [{ source: target.configDir, target: `${HOME}/config` }] : [])
     .withExposedPorts(PORT)
     .withLogConsumer((logs) => logs.on('data', (chunk: string) => words.add(chunk)))
-    .withWaitStrategy(Wait.forHttp('/_nodes/_local', PORT, { abortOnContainerExit: true }).forStatusCodeMatching((status) => status < 500).withReadTimeout(200))
+    .withWaitStrategy(
+      Wait.forHttp('/_nodes/_local', PORT, { abortOnContainerExit: true })
+        .forStatusCodeMatching((status) => status < 500)
+        .withReadTimeout(200),
+    )
     .withStartupTimeout(START_TIMEOUT_MS);
   try {
     const started = await untilAborted(container.start(), host.signal);
     const handle = (await getContainerRuntimeClient()).container.getById(started.getId());
     const death = handle.wait().then(
-      ({ StatusCode }: { StatusCode: number }) => words.tell(`The container ended with exit code ${StatusCode}.${StatusCode === 137 ? ' It may have run out of memory.' : ''}`),
+      ({ StatusCode }: { StatusCode: number }) =>
+        words.tell(
+          `The container ended with exit code ${StatusCode}.${StatusCode === 137 ? ' It may have run out of memory.' : ''}`,
+        ),
       (error: unknown) => words.tell(`The Docker engine was lost: ${causeOf(error)}.`),
     );
     const address = started.getHost() === 'localhost' ? '127.0.0.1' : started.getHost();
@@ -77,6 +89,8 @@ export async function startContainer(image: Image, target: OwnTarget, host: Host
   } catch (error) {
     await warden.dismiss();
     host.signal?.throwIfAborted();
-    throw new ServerError(`The container from ${image.name} did not start:\n${words.tell(causeOf(error).split('\n', 1)[0] ?? '')}`);
+    throw new ServerError(
+      `The container from ${image.name} did not start:\n${words.tell(causeOf(error).split('\n', 1)[0] ?? '')}`,
+    );
   }
 }

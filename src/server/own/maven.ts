@@ -18,7 +18,10 @@ export interface Recipe {
 }
 
 export function recipes(): Record<string, Recipe | undefined> {
-  return JSON.parse(readFileSync(new URL('../../../containers/artifacts.json', import.meta.url), 'utf8')) as Record<string, Recipe>;
+  return JSON.parse(readFileSync(new URL('../../../containers/artifacts.json', import.meta.url), 'utf8')) as Record<
+    string,
+    Recipe
+  >;
 }
 
 export function shelfName(version: string): string {
@@ -34,14 +37,17 @@ export function fromMaven(version: string, { distribution, modules = {} }: Recip
     if (failure !== undefined) {
       const cause = /\[ERROR\] (.*)/.exec(stripVTControlCharacters(failure))?.[1] ?? failure.trim();
       const advice = 'Check the network and the mirror in your Maven settings, or pass --distribution or --url.';
-      throw new ServerError(`Maven could not fetch Elasticsearch ${version}: ${shorten(cause.replace(/\/\/[^/\s]*@/g, '//'), 600)}\n${advice}`);
+      throw new ServerError(
+        `Maven could not fetch Elasticsearch ${version}: ${shorten(cause.replace(/\/\/[^/\s]*@/g, '//'), 600)}\n${advice}`,
+      );
     }
     const fetched = (artifact: string): string => join(work, 'fetched', fileName(artifact));
     const home = await unpack(fetched(distribution), work, warden, host);
     for (const [name, jars] of Object.entries(modules)) {
       const folder = join(home, 'modules', name);
       await mkdir(folder);
-      for (const jar of jars) await copyFile(fetched(jar), join(folder, fileName(jar))).then(() => chmod(join(folder, fileName(jar)), 0o644));
+      for (const jar of jars)
+        await copyFile(fetched(jar), join(folder, fileName(jar))).then(() => chmod(join(folder, fileName(jar)), 0o644));
       await writeFile(join(folder, 'plugin-descriptor.properties'), await descriptorIn(fetched(jars[0] ?? ''), home));
     }
     return home;
@@ -54,14 +60,35 @@ function fileName(artifact: string): string {
 }
 
 function pomFor(artifacts: readonly string[]): string {
-  const element = (name: string, ...content: (string | undefined)[]): string => `<${name}>${content.join('')}</${name}>`;
+  const element = (name: string, ...content: (string | undefined)[]): string =>
+    `<${name}>${content.join('')}</${name}>`;
   const items = artifacts.map((artifact) => {
     const [group, name, version, type = 'jar'] = artifact.split(':');
-    return element('artifactItem', element('groupId', group), element('artifactId', name), element('version', version), element('type', type));
+    return element(
+      'artifactItem',
+      element('groupId', group),
+      element('artifactId', name),
+      element('version', version),
+      element('type', type),
+    );
   });
-  const configuration = element('configuration', element('outputDirectory', 'fetched'), element('artifactItems', ...items));
-  const plugin = element('plugin', element('artifactId', 'maven-dependency-plugin'), element('version', '2.8'), configuration);
-  const identity = [element('modelVersion', '4.0.0'), element('groupId', 'doctest'), element('artifactId', 'server'), element('version', '1')];
+  const configuration = element(
+    'configuration',
+    element('outputDirectory', 'fetched'),
+    element('artifactItems', ...items),
+  );
+  const plugin = element(
+    'plugin',
+    element('artifactId', 'maven-dependency-plugin'),
+    element('version', '2.8'),
+    configuration,
+  );
+  const identity = [
+    element('modelVersion', '4.0.0'),
+    element('groupId', 'doctest'),
+    element('artifactId', 'server'),
+    element('version', '1'),
+  ];
   return element('project', ...identity, element('build', element('plugins', plugin)));
 }
 

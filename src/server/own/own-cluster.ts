@@ -86,7 +86,9 @@ export class OwnCluster implements Cluster {
     if (kind === 'too-large') return undefined;
     const waited = sleep(kind === 'lost' ? DYING_MS : 0, undefined, { ref: false });
     const lastWords = await Promise.race([this.life.node.death, waited]);
-    this.host.tell(`Elasticsearch ${lastWords === undefined ? 'stopped answering' : 'died'}. It is restarted for the rest.`);
+    this.host.tell(
+      `Elasticsearch ${lastWords === undefined ? 'stopped answering' : 'died'}. It is restarted for the rest.`,
+    );
     return lastWords;
   }
 
@@ -116,7 +118,14 @@ async function begin(start: (host: Host) => Promise<Node>, host: Host): Promise<
   const settle = async (): Promise<Life> => {
     const identity = await identify(client);
     if (!node.isQuiet) await untilQuiet(client, identity);
-    return { node, client, identity, firstState: await FirstState.read(client, identity), looseEnds: new LooseEnds(), isSound: true };
+    return {
+      node,
+      client,
+      identity,
+      firstState: await FirstState.read(client, identity),
+      looseEnds: new LooseEnds(),
+      isSound: true,
+    };
   };
   try {
     return await untilAborted(settle(), host.signal);
@@ -125,6 +134,8 @@ async function begin(start: (host: Host) => Promise<Node>, host: Host): Promise<
     client.close();
     await node.stop(false);
     host.signal?.throwIfAborted();
-    throw error instanceof DoctestError && !lastWords ? error : new ServerError(`Elasticsearch did not start:\n${lastWords ?? causeOf(error)}`);
+    throw error instanceof DoctestError && !lastWords
+      ? error
+      : new ServerError(`Elasticsearch did not start:\n${lastWords ?? causeOf(error)}`);
   }
 }

@@ -17,7 +17,13 @@ export function findJavaHome(env: NodeJS.ProcessEnv): string | undefined {
 }
 
 /** Runs a program to its end, under a warden. Gives its output if it failed. */
-export async function failureOf(program: string, args: string[], cwd: string, warden: Warden, { env, signal }: Host): Promise<string | undefined> {
+export async function failureOf(
+  program: string,
+  args: string[],
+  cwd: string,
+  warden: Warden,
+  { env, signal }: Host,
+): Promise<string | undefined> {
   const child = spawn(program, args, { cwd, env, signal, detached: true, stdio: ['ignore', 'pipe', 'pipe'] });
   if (child.pid) warden.watch({ processGroup: child.pid });
   let output = '';

@@ -1,4 +1,17 @@
-import { chmodSync, chownSync, copyFileSync, existsSync, linkSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, statfsSync, statSync, writeFileSync } from 'node:fs';
+import {
+  chmodSync,
+  chownSync,
+  copyFileSync,
+  existsSync,
+  linkSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  statfsSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { ancestors } from '../../text/files.js';
@@ -32,13 +45,20 @@ export function makeRunFolder(home: string, configDir: string | undefined, warde
   const config = join(root, 'config');
   for (const source of [join(home, 'config'), configDir]) if (source) mirror(source, config, false);
   const options = join(config, 'jvm.options');
-  const kept = readFileSync(options, 'utf8').split('\n').filter((line) => !UNWANTED_OPTION.test(line));
+  const kept = readFileSync(options, 'utf8')
+    .split('\n')
+    .filter((line) => !UNWANTED_OPTION.test(line));
   writeFileSync(options, kept.join('\n'));
   for (const name of ['logs', 'repo', 'tmp', 'data']) mkdirSync(join(root, name));
   for (const name of readdirSync(root, { recursive: true, encoding: 'utf8' })) own(join(root, name));
   const isReadable = uid === undefined || isOpenToAll(join(home, 'lib'));
   if (!isReadable) mirror(home, join(root, 'home'), true);
-  return { root, data: hasRoomInMemory() ? temporary(MEMORY) : join(root, 'data'), home: isReadable ? home : join(root, 'home'), uid };
+  return {
+    root,
+    data: hasRoomInMemory() ? temporary(MEMORY) : join(root, 'data'),
+    home: isReadable ? home : join(root, 'home'),
+    uid,
+  };
 }
 
 function isOpenToAll(folder: string): boolean {

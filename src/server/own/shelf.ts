@@ -36,7 +36,9 @@ export async function fromShelf(name: string, host: Host, assemble: Assembly): P
   } catch (error) {
     host.signal?.throwIfAborted();
     if (error instanceof DoctestError) throw error;
-    throw new ServerError(`Cannot assemble a server in ${shelf}: ${causeOf(error)}. Set DOCTEST_CACHE_DIR to use another folder.`);
+    throw new ServerError(
+      `Cannot assemble a server in ${shelf}: ${causeOf(error)}. Set DOCTEST_CACHE_DIR to use another folder.`,
+    );
   }
 }
 
@@ -45,7 +47,10 @@ export function isOnShelf(name: string, env: NodeJS.ProcessEnv): boolean {
 }
 
 async function lock(home: string, host: Host): Promise<() => Promise<void>> {
-  const [{ default: lockfile }, { setTimeout: sleep }] = await Promise.all([import('proper-lockfile'), import('node:timers/promises')]);
+  const [{ default: lockfile }, { setTimeout: sleep }] = await Promise.all([
+    import('proper-lockfile'),
+    import('node:timers/promises'),
+  ]);
   for (let tries = 0; ; tries++) {
     try {
       return await lockfile.lock(home, { realpath: false, stale: 30_000, onCompromised: () => undefined });

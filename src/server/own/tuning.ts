@@ -23,7 +23,8 @@ export function nodeSettings(version: string, modules: readonly string[] | undef
   const has = (module: string | undefined): boolean => module === undefined || (modules?.includes(module) ?? true);
   const known = SETTINGS.filter(([, , module, since = '0']) => has(module) && isAtLeast(version, since));
   // The native code of 6.x's machine learning does not start on today's systems.
-  const old = !isAtLeast(version, '7.0.0') && has('x-pack-ml') && { 'xpack.ml.enabled': 'false', 'xpack.monitoring.enabled': 'false' };
+  const old = !isAtLeast(version, '7.0.0') &&
+    has('x-pack-ml') && { 'xpack.ml.enabled': 'false', 'xpack.monitoring.enabled': 'false' };
   return { ...Object.fromEntries(known.map(([key, value]) => [key, value])), ...old };
 }
 
@@ -32,8 +33,19 @@ export function javaOptions(own: readonly string[]): string {
   const choosesCollector = own.some((option) => /^-XX:\+Use\w+GC$/.test(option));
   const choosesHeap = own.some((option) => /^-Xm[sx]/.test(option));
   return [
-    ...['-XX:+IgnoreUnrecognizedVMOptions', '-XX:TieredStopAtLevel=1', '-XX:-UsePerfData', '-XX:-BytecodeVerificationRemote'],
-    ...['-XX:-AlwaysPreTouch', '-XX:-HeapDumpOnOutOfMemoryError', '-XX:-UseG1GC', '-XX:-UseConcMarkSweepGC', '-XX:MetaspaceSize=256m'],
+    ...[
+      '-XX:+IgnoreUnrecognizedVMOptions',
+      '-XX:TieredStopAtLevel=1',
+      '-XX:-UsePerfData',
+      '-XX:-BytecodeVerificationRemote',
+    ],
+    ...[
+      '-XX:-AlwaysPreTouch',
+      '-XX:-HeapDumpOnOutOfMemoryError',
+      '-XX:-UseG1GC',
+      '-XX:-UseConcMarkSweepGC',
+      '-XX:MetaspaceSize=256m',
+    ],
     ...(choosesCollector ? [] : ['-XX:+UseSerialGC']),
     ...(choosesHeap ? [] : ['-Xms1g', '-Xmx1g']),
     ...own,

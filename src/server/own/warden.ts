@@ -14,7 +14,11 @@ export class Warden {
 
   constructor(env: NodeJS.ProcessEnv) {
     const script = fileURLToPath(new URL('warden-main.js', import.meta.url));
-    this.child = spawn(process.execPath, [script], { detached: true, stdio: ['pipe', 'ignore', 'ignore'], env: { ...env, NODE_OPTIONS: '' } });
+    this.child = spawn(process.execPath, [script], {
+      detached: true,
+      stdio: ['pipe', 'ignore', 'ignore'],
+      env: { ...env, NODE_OPTIONS: '' },
+    });
     this.exit = once(this.child, 'exit').catch(() => undefined);
     this.child.stdin.on('error', () => undefined);
   }

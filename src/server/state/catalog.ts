@@ -18,14 +18,23 @@ interface IndexMetadata {
   system?: boolean;
   aliases?: string[];
   settings?: {
-    index?: { uuid?: string; hidden?: string; default_pipeline?: string; final_pipeline?: string; lifecycle?: { name?: string } };
+    index?: {
+      uuid?: string;
+      hidden?: string;
+      default_pipeline?: string;
+      final_pipeline?: string;
+      lifecycle?: { name?: string };
+    };
   };
 }
 
 interface Metadata {
   indices?: Record<string, IndexMetadata>;
   data_stream?: {
-    data_stream?: Record<string, { hidden?: boolean; system?: boolean; indices: Backing[]; failure_indices?: Backing[] }>;
+    data_stream?: Record<
+      string,
+      { hidden?: boolean; system?: boolean; indices: Backing[]; failure_indices?: Backing[] }
+    >;
     data_stream_aliases?: Record<string, { data_streams: string[] }>;
   };
 }
@@ -34,16 +43,23 @@ interface Backing {
   index_name: string;
 }
 
-const INDEX_FIELDS = ['system', 'aliases', ...['uuid', 'hidden', '*_pipeline', 'lifecycle.name'].map((key) => `settings.index.${key}`)];
+const INDEX_FIELDS = [
+  'system',
+  'aliases',
+  ...['uuid', 'hidden', '*_pipeline', 'lifecycle.name'].map((key) => `settings.index.${key}`),
+];
 const FIELDS = ['metadata.data_stream', ...INDEX_FIELDS.map((field) => `metadata.indices.*.${field}`)].join(',');
 
 /** Reads the cluster state, since the index APIs leave out what is hidden or blocked. */
 export async function readCatalog(client: Client): Promise<Store[]> {
   const state = await client.call<{ metadata?: Metadata }>('GET', `/_cluster/state/metadata?filter_path=${FIELDS}`);
-  const { indices = {}, data_stream: { data_stream: streams = {}, data_stream_aliases: aliases = {} } = {} } = state?.metadata ?? {};
+  const { indices = {}, data_stream: { data_stream: streams = {}, data_stream_aliases: aliases = {} } = {} } =
+    state?.metadata ?? {};
   const stores = new Map(Object.entries(indices).map(([name, metadata]) => [name, indexStore(name, metadata)]));
   for (const [name, stream] of Object.entries(streams)) {
-    const parts = [...stream.indices, ...(stream.failure_indices ?? [])].flatMap(({ index_name }) => stores.get(index_name) ?? []);
+    const parts = [...stream.indices, ...(stream.failure_indices ?? [])].flatMap(
+      ({ index_name }) => stores.get(index_name) ?? [],
+    );
     const ownAliases = Object.keys(aliases).filter((alias) => aliases[alias]?.data_streams.includes(name));
     for (const part of parts) stores.delete(part.name);
     stores.set(name, {
@@ -59,7 +75,10 @@ export async function readCatalog(client: Client): Promise<Store[]> {
   return [...stores.values()];
 }
 
-function indexStore(name: string, { system = false, aliases = [], settings: { index = {} } = {} }: IndexMetadata): Store {
+function indexStore(
+  name: string,
+  { system = false, aliases = [], settings: { index = {} } = {} }: IndexMetadata,
+): Store {
   return {
     name,
     isStream: false,

@@ -11,7 +11,8 @@ import { undoAll } from './restore.js';
 import { STORES } from './stores.js';
 
 /** No request can take these back. */
-const IRREVERSIBLE = /^_(?:license|nodes\/[^/]+\/shutdown|cluster\/voting_config|internal\/desired|security\/(?:api_key|privilege|service|profile|user\/.*_password))/;
+const IRREVERSIBLE =
+  /^_(?:license|nodes\/[^/]+\/shutdown|cluster\/voting_config|internal\/desired|security\/(?:api_key|privilege|service|profile|user\/.*_password))/;
 /** These write to a system index that may be there from the start, and that no listing of ours covers. */
 const FEATURE_STATE = /^_(?:ml|connector|logstash|application|fleet|features)\b/;
 
@@ -72,7 +73,11 @@ export class FirstState {
 
 /** A feature installs some templates and policies on first use, and puts them back if they are deleted. */
 function isLateBuiltIn({ name, was, now }: Change): boolean {
-  return was === undefined && name.startsWith('.') && (dig(now, '_meta.managed') === true || /^\.(?:watch|triggered|ml-|monitoring)/.test(name));
+  return (
+    was === undefined &&
+    name.startsWith('.') &&
+    (dig(now, '_meta.managed') === true || /^\.(?:watch|triggered|ml-|monitoring)/.test(name))
+  );
 }
 
 /** A policy or a clone makes snapshots that no request names. */

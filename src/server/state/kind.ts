@@ -28,7 +28,11 @@ export function changesBetween(before: Items, after: Items): Change[] {
 /** Follows a dotted path into a server's answer. A `*` stands for an object's only key. */
 export function dig(value: unknown, path: string): unknown {
   const keys = path.split('.').filter(Boolean);
-  return keys.reduce((found, key) => (key === '*' ? Object.values(found ?? {})[0] : (found as Record<string, unknown> | null | undefined)?.[key]), value);
+  return keys.reduce(
+    (found, key) =>
+      key === '*' ? Object.values(found ?? {})[0] : (found as Record<string, unknown> | null | undefined)?.[key],
+    value,
+  );
 }
 
 export function entriesAt(value: unknown, path = ''): [string, unknown][] {

@@ -21,7 +21,8 @@ export class LooseEnds {
     const { api } = endpointOf(request);
     if (request.method !== 'PUT' && request.method !== 'POST') return;
     const [, repository = '', snapshot] = /^_snapshot\/([^/]+)(?:\/([^_/][^/]*))?$/.exec(api) ?? [];
-    if (repository && !snapshot && request.body[0]) this.repositories.set(repository, JSON.parse(printJson(request.body[0])));
+    if (repository && !snapshot && request.body[0])
+      this.repositories.set(repository, JSON.parse(printJson(request.body[0])));
     // With date math, only the answer knows the name.
     const name = scalarOf(get(reply.json, 'snapshot', 'snapshot')) ?? snapshot?.replaceAll('%2F', '/');
     if (snapshot && name) this.snapshots.set(`${repository}/${name}`, this.repositories.get(repository));
@@ -49,7 +50,9 @@ export class LooseEnds {
       if (!wasThere && definition) {
         // A page that deletes a repository leaves its files, and the next page to use the place would see them.
         await client.call('PUT', `${SPARE_REPOSITORY}?verify=false`, definition);
-        await client.call('DELETE', `${SPARE_REPOSITORY}/${name}`).finally(() => client.call('DELETE', SPARE_REPOSITORY));
+        await client
+          .call('DELETE', `${SPARE_REPOSITORY}/${name}`)
+          .finally(() => client.call('DELETE', SPARE_REPOSITORY));
       }
       this.snapshots.delete(path);
     }

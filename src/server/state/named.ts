@@ -35,12 +35,18 @@ export function namedKind(named: Named): Kind {
     writtenBy: namedBy ?? new RegExp(`^${path.slice(1).replace('_xpack/', '_')}/([^/]+)`),
     async list(client) {
       const items = entriesAt(await client.call('GET', listAt), under);
-      return new Map(items.map(([key, item]) => [nameAt ? String(dig(item, nameAt)) : key, bodyAt === undefined ? true : dig(item, bodyAt)]));
+      return new Map(
+        items.map(([key, item]) => [
+          nameAt ? String(dig(item, nameAt)) : key,
+          bodyAt === undefined ? true : dig(item, bodyAt),
+        ]),
+      );
     },
     async undo(client, changes) {
       for (const { name, was } of changes) {
         if (was === undefined) await remove(client, name);
-        else if (bodyAt === undefined) throw new Rejection(0, `the ${noun} ${name} was deleted, and cannot be put back`);
+        else if (bodyAt === undefined)
+          throw new Rejection(0, `the ${noun} ${name} was deleted, and cannot be put back`);
         else await client.call('PUT', pathOf(name), wrapIn ? { [wrapIn]: was } : was);
       }
     },

@@ -9,10 +9,16 @@ const ROUNDS = 4;
  * Undoes changes until a listing shows none. One thing can hold another that comes earlier in the order, and a task
  * can add an index as it ends, so there are several rounds. Throws a `Rejection` that names what stays.
  */
-export async function undoAll(client: Client, kinds: readonly Kind[], changesIn: (kind: Kind, now: Items) => Change[]): Promise<void> {
+export async function undoAll(
+  client: Client,
+  kinds: readonly Kind[],
+  changesIn: (kind: Kind, now: Items) => Change[],
+): Promise<void> {
   let cause = '';
   for (let round = 0; ; round++) {
-    const lists = await Promise.all(kinds.map(async (kind) => ({ kind, changes: changesIn(kind, await kind.list(client)) })));
+    const lists = await Promise.all(
+      kinds.map(async (kind) => ({ kind, changes: changesIn(kind, await kind.list(client)) })),
+    );
     const left = lists.filter(({ changes }) => changes.length > 0);
     if (left.length === 0) return;
     if (round === ROUNDS) {

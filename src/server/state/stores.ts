@@ -5,7 +5,11 @@ import type { Kind } from './kind.js';
 
 /** Keeps a request line well under the server's 4 KB. */
 const NAMES_PER_REQUEST = 10;
-const UNBLOCKED = { 'index.blocks.read_only': null, 'index.blocks.read_only_allow_delete': null, 'index.blocks.metadata': null };
+const UNBLOCKED = {
+  'index.blocks.read_only': null,
+  'index.blocks.read_only_allow_delete': null,
+  'index.blocks.metadata': null,
+};
 
 /** Indices and data streams. Their aliases go with them. */
 export const STORES: Kind = {
@@ -18,7 +22,9 @@ export const STORES: Kind = {
     for (const { name } of added.filter(({ isStream, isSystem }) => isStream && !isSystem)) {
       await client.call('DELETE', `/_data_stream/${encodeURIComponent(name)}`);
     }
-    const indices = added.filter(({ isStream, isSystem }) => !isStream && !isSystem).map(({ name }) => encodeURIComponent(name));
+    const indices = added
+      .filter(({ isStream, isSystem }) => !isStream && !isSystem)
+      .map(({ name }) => encodeURIComponent(name));
     while (indices.length > 0) await deleteIndices(client, indices.splice(0, NAMES_PER_REQUEST).join(','));
   },
 };

@@ -6,7 +6,8 @@ export const SETTINGS: Kind = {
   writtenBy: /^_cluster\/settings$/,
   async list(client) {
     const body = await client.call('GET', '/_cluster/settings?flat_settings=true');
-    const of = (scope: string): [string, unknown][] => entriesAt(body, scope).map(([key, value]) => [`${scope}/${key}`, value]);
+    const of = (scope: string): [string, unknown][] =>
+      entriesAt(body, scope).map(([key, value]) => [`${scope}/${key}`, value]);
     return new Map([...of('persistent'), ...of('transient')]);
   },
   async undo(client, changes) {
@@ -14,8 +15,13 @@ export const SETTINGS: Kind = {
     const blocks = changes.filter(({ name }) => name.includes('/cluster.blocks.'));
     for (const group of [...blocks.map((block) => [block]), changes.filter((change) => !blocks.includes(change))]) {
       const of = (scope: string): object =>
-        Object.fromEntries(group.filter(({ name }) => name.startsWith(scope)).map(({ name, was }) => [name.slice(scope.length), was ?? null]));
-      if (group.length > 0) await client.call('PUT', '/_cluster/settings', { persistent: of('persistent/'), transient: of('transient/') });
+        Object.fromEntries(
+          group
+            .filter(({ name }) => name.startsWith(scope))
+            .map(({ name, was }) => [name.slice(scope.length), was ?? null]),
+        );
+      if (group.length > 0)
+        await client.call('PUT', '/_cluster/settings', { persistent: of('persistent/'), transient: of('transient/') });
     }
   },
 };

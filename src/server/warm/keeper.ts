@@ -24,7 +24,15 @@ export class Keeper {
   get status(): WarmStatus {
     const { url, identity } = this.cluster;
     const { engine, id } = this.build;
-    return { url, version: identity.version, engine, buildId: id, pid: process.pid, idleMs: this.idleMs, isBusy: this.borrowers > 0 };
+    return {
+      url,
+      version: identity.version,
+      engine,
+      buildId: id,
+      pid: process.pid,
+      idleMs: this.idleMs,
+      isBusy: this.borrowers > 0,
+    };
   }
 
   async stop(): Promise<never> {
@@ -43,10 +51,12 @@ export class Keeper {
     }
     this.borrowers++;
     clearTimeout(this.idleTimer);
-    this.queue = this.queue.then(() => this.lend(visitor)).catch((error: unknown) => {
-      visitor.send({ error: causeOf(error) });
-      return this.stop();
-    });
+    this.queue = this.queue
+      .then(() => this.lend(visitor))
+      .catch((error: unknown) => {
+        visitor.send({ error: causeOf(error) });
+        return this.stop();
+      });
   }
 
   private async lend(visitor: Visitor): Promise<void> {

@@ -25,7 +25,9 @@ const LONGEST_FOLDER = 80;
 
 export function socketFolder(env: NodeJS.ProcessEnv): string {
   const wanted = join(cacheFolder(env), 'warm');
-  return Buffer.byteLength(wanted) <= LONGEST_FOLDER ? wanted : `/tmp/doctest-${process.getuid?.()}-${hashOf(wanted).slice(0, 8)}`;
+  return Buffer.byteLength(wanted) <= LONGEST_FOLDER
+    ? wanted
+    : `/tmp/doctest-${process.getuid?.()}-${hashOf(wanted).slice(0, 8)}`;
 }
 
 /** Another user's folder is not trusted: a socket in it could send our requests anywhere. */

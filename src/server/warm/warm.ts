@@ -42,7 +42,9 @@ export async function borrow({ socket }: Warm, { signal }: Host): Promise<Node |
   return {
     url: answer.status.url,
     isQuiet: true,
-    death: channel.receive().then((last) => (last && 'lastWords' in last ? last.lastWords : 'The warm server was stopped.')),
+    death: channel
+      .receive()
+      .then((last) => (last && 'lastWords' in last ? last.lastWords : 'The warm server was stopped.')),
     async stop(isSound = false) {
       channel.send({ ask: 'return', isSound });
       if (!channel.socket.destroyed) await once(channel.socket.end(), 'close').catch(() => undefined);
@@ -52,7 +54,13 @@ export async function borrow({ socket }: Warm, { signal }: Host): Promise<Node |
 
 export async function startWarm(target: OwnTarget, idleMs: number, host: Host): Promise<Warm> {
   const socket = join(makeSocketFolder(host.env), `${specOf(target)}${target.engine.charAt(0)}`);
-  const keeper = fork(new URL('keeper-main.js', import.meta.url), { cwd: '/', detached: true, stdio: 'ignore', env: host.env, execArgv: [] });
+  const keeper = fork(new URL('keeper-main.js', import.meta.url), {
+    cwd: '/',
+    detached: true,
+    stdio: 'ignore',
+    env: host.env,
+    execArgv: [],
+  });
   const started = new Promise<Warm>((resolve, reject) => {
     keeper.on('error', reject).on('exit', () => reject(new ServerError('The warm server ended before it was up.')));
     keeper.on('message', (progress: Progress) => {
