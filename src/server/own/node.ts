@@ -25,12 +25,12 @@ export class LastWords {
       .split('\n')
       .flatMap(plainLines)
       .filter((line) => line !== '' && !/^(?:at |\.\.\. \d+ more)/.test(line));
-    const fatal = lines.findLastIndex((line) => /fatal e|uncaught exception/i.test(line));
+    const fatal = lines.findLastIndex((line) => /fatal error in|fatal exception while|uncaught exception/i.test(line));
     const errors = lines
       .slice(Math.max(fatal, 0))
       .filter((line) => /error|exception|fatal|unrecognized|could not|unknown/i.test(line));
     const chosen = [...new Set(errors.length > 0 ? errors : lines.slice(-2))].filter(
-      (line) => !/did not exit normally|died while starting|exited unexpectedly/.test(line),
+      (line) => !/Program will exit|did not exit normally|died while starting|exited unexpectedly/.test(line),
     );
     return [...(fatal === -1 ? chosen.slice(-4) : chosen.slice(0, 4)).map((line) => line.slice(0, 400)), ending].join(
       '\n',

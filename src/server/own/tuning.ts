@@ -37,7 +37,7 @@ export function javaOptions(own: readonly string[]): string {
       '-XX:+IgnoreUnrecognizedVMOptions',
       '-XX:TieredStopAtLevel=1',
       '-XX:-UsePerfData',
-      '-XX:-BytecodeVerificationRemote',
+      '-XX:+UnlockDiagnosticVMOptions', '-XX:-BytecodeVerificationRemote',
     ],
     ...[
       '-XX:-AlwaysPreTouch',
