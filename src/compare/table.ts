@@ -67,7 +67,9 @@ function compareColumns(
     readingsOf(shownColumns[shown]?.name ?? '').some(
       (name) => squeezed(name) === squeezed(actual[position]?.name ?? ''),
     );
-  const { partners, misplaced } = pairRows(shownColumns.length, actual.length, isNamed, (position) => position);
+  // A page that picks a few of many columns may put them as it likes.
+  const rank = shownColumns.length < actual.length ? undefined : (position: number): number => position;
+  const { partners, misplaced } = pairRows(shownColumns.length, actual.length, isNamed, rank);
   const differences = shownColumns.flatMap((shown, index): TableDifference[] => {
     const column = actual[partners[index] ?? -1];
     if (!column) return [{ kind: 'column', shown, fault: 'name' }];

@@ -1,7 +1,5 @@
 import type { Expected } from '../plan/model.js';
-import { compiled } from '../syntax/annotations.js';
-import { withDeadline } from '../syntax/deadline.js';
-import { compileJavaRegex } from '../syntax/java-regex.js';
+import { isFound } from '../syntax/patterns.js';
 import { diagnostic, type Diagnostic } from '../text/diagnostic.js';
 import type { Excerpt } from '../text/excerpt.js';
 import { explainOrder, explainText } from './explain.js';
@@ -18,7 +16,7 @@ export function textDiagnostics({ text, block }: Expected, actual: string, query
   // To Elastic's runner, a block between slashes is one pattern.
   if (
     pattern &&
-    withDeadline(block.span, () => compiled(block.span, () => compileJavaRegex(pattern, 'x')).test(actual))
+    isFound(pattern, actual, block.span, 'x')
   )
     return [];
   const reordered = query && inAnotherOrder(text.lines(), actual, query.rank);

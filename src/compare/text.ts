@@ -1,4 +1,4 @@
-import { compiled } from '../syntax/annotations.js';
+import { compiled } from '../syntax/patterns.js';
 import { withDeadline } from '../syntax/deadline.js';
 import { compileJavaRegex, PatternError } from '../syntax/java-regex.js';
 import type { Placed } from '../syntax/json.js';

@@ -36,7 +36,8 @@ export function snippetOf(id: string, request: Annotated, shown: readonly Annota
     teardowns: [],
     diagnostics: [...block.diagnostics, ...annotations.diagnostics],
   };
-  if (annotations.keywords.has('NOTCONSOLE') && !annotations.keywords.has('TEST'))
+  const isForTests = [...annotations.keywords.keys()].some((keyword) => keyword.startsWith('TE'));
+  if (annotations.keywords.has('NOTCONSOLE') && !isForTests)
     snippet.skip = { reason: 'marked NOTCONSOLE' };
   if (annotations.skip) snippet.skip = { reason: annotations.skip.value, span: annotations.skip.span };
   snippet.setups = named(annotations.setups, 'setup', snippet, dialect.setups);

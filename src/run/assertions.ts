@@ -1,8 +1,6 @@
 import { compareJson } from '../compare/json.js';
 import { valueAt } from '../compare/stash.js';
-import { compiled } from '../syntax/annotations.js';
-import { withDeadline } from '../syntax/deadline.js';
-import { compileJavaRegex } from '../syntax/java-regex.js';
+import { isFound } from '../syntax/patterns.js';
 import { fromPlain, get, itemsOf, membersOf, printJson, scalarOf, type Json } from '../syntax/json.js';
 import type { Comparison, RequestStep, Step } from '../syntax/steps.js';
 import { Problem } from '../text/diagnostic.js';
@@ -43,9 +41,7 @@ function holds(kind: Comparison, actual: Json, wanted: Json, span: Span, { stash
       const pattern = wanted.type === 'string' ? /^\/(.+)\/$/s.exec(wanted.value.trim())?.[1] : undefined;
       if (pattern === undefined)
         return compareJson(wanted, actual, { stash, tokenKeys: [], isRounded: false }).length === 0;
-      return withDeadline(span, () =>
-        compiled(span, () => compileJavaRegex(pattern, 'x')).test(scalarOf(actual) ?? ''),
-      );
+      return isFound(pattern, scalarOf(actual) ?? '', span, 'x');
     }
     case 'length':
       return (scalarOf(actual)?.length ?? itemsOf(actual).length + membersOf(actual).length) === limit;

@@ -1,10 +1,8 @@
 import { javaText } from '../compare/stash.js';
 import type { Expected } from '../plan/model.js';
 import { reasonOf, type Reply } from '../server/reply.js';
-import { withDeadline } from '../syntax/deadline.js';
 import { endpointOf } from '../syntax/endpoint.js';
-import { compileJavaRegex } from '../syntax/java-regex.js';
-import { compiled } from '../syntax/annotations.js';
+import { isFound } from '../syntax/patterns.js';
 import { get, itemsOf, membersOf, scalarOf } from '../syntax/json.js';
 import { CATCH_STATUSES, type RequestStep } from '../syntax/steps.js';
 import { diagnostic, type Diagnostic } from '../text/diagnostic.js';
@@ -40,8 +38,7 @@ function isCaught({ span }: RequestStep, wanted: string, { status, json }: Reply
   if (wanted === 'request') return status >= 400 && (status === 503 || !Object.values(CATCH_STATUSES).includes(status));
   if (!wanted.startsWith('/')) return status === CATCH_STATUSES[wanted];
   const error = get(json, 'error');
-  const pattern = compiled(span, () => compileJavaRegex(wanted.slice(1, -1)));
-  return status >= 400 && error !== undefined && withDeadline(span, () => pattern.test(javaText(error)));
+  return status >= 400 && error !== undefined && isFound(wanted.slice(1, -1), javaText(error), span);
 }
 
 /** A 200 can hide failed items or shards. That is a fault unless the page shows it. */

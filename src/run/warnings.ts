@@ -1,7 +1,5 @@
 import type { Scenario, Snippet } from '../plan/model.js';
-import { compiled } from '../syntax/annotations.js';
-import { withDeadline } from '../syntax/deadline.js';
-import { compileJavaRegex } from '../syntax/java-regex.js';
+import { isFound } from '../syntax/patterns.js';
 import type { RequestStep } from '../syntax/steps.js';
 import { diagnostic, type Diagnostic } from '../text/diagnostic.js';
 
@@ -34,9 +32,7 @@ export function warningFaults(
       ...settings.allowedWarnings,
       ...(step.allowedWarnings ?? []).map((pattern) => `^(?:${pattern})$`),
     ];
-    return withDeadline(step.span, () =>
-      patterns.some((pattern) => compiled(step.span, () => compileJavaRegex(pattern)).test(withoutPosition(text))),
-    );
+    return patterns.some((pattern) => isFound(pattern, withoutPosition(text), step.span));
   };
   const distinct = [...new Map(warned.map((one) => [one.text, one])).values()];
   const unexpected = distinct.filter((one) => !declared.some((wanted) => isSame(wanted, one.text)) && !isAllowed(one));

@@ -3,7 +3,8 @@ import type { Excerpt } from '../text/excerpt.js';
 import type { Span } from '../text/source.js';
 import { closest, didYouMean } from '../text/wording.js';
 import { parseDuration } from './duration.js';
-import { compileJavaRegex, PatternError } from './java-regex.js';
+import { compileJavaRegex } from './java-regex.js';
+import { compiled } from './patterns.js';
 import { CATCH_NAMES } from './steps.js';
 import { parseSubstitution, SUBSTITUTION, type Substitution } from './substitution.js';
 
@@ -135,12 +136,3 @@ function checkedCatch(value: string, span: Span): string {
   return value;
 }
 
-/** Compiles an author's pattern, and places its error in the page. */
-export function compiled<T>(span: Span, compile: () => T): T {
-  try {
-    return compile();
-  } catch (error) {
-    if (!(error instanceof PatternError)) throw error;
-    throw new Problem('bad-substitution', span, `This pattern cannot be used: ${error.message}`);
-  }
-}

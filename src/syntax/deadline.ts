@@ -21,3 +21,16 @@ export function withDeadline<T>(span: Span, work: () => T): T {
     context.work = undefined;
   }
 }
+
+/** With one choice at most, and not a repeated group, a search takes the square of the text's length at worst. */
+function isTame({ source }: RegExp, text: string): boolean {
+  const bare = source.replace(/\\u\{\w+\}|\\.|\[(?:\\.|[^\]\\])*\]|\(\?/g, '_');
+  const choices = bare.match(/[*+?{|]/g)?.length ?? 0;
+  return choices === 0 || (choices === 1 && text.length < 5000 && !/\)[*+{]/.test(bare));
+}
+
+/** All matches of an author's pattern. A deadline costs a thread, so a pattern that cannot run away gets none. */
+export function matchesOf(pattern: RegExp, text: string, span: Span): RegExpExecArray[] {
+  const search = (): RegExpExecArray[] => [...text.matchAll(pattern)];
+  return isTame(pattern, text) ? search() : withDeadline(span, search);
+}

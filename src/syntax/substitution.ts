@@ -2,7 +2,7 @@ import { Problem } from '../text/diagnostic.js';
 import { Excerpt, type Splice } from '../text/excerpt.js';
 import { LIMITS, megabytes } from '../text/limits.js';
 import type { Span } from '../text/source.js';
-import { withDeadline } from './deadline.js';
+import { matchesOf } from './deadline.js';
 import { compileJavaRegex, PatternError } from './java-regex.js';
 
 /** Literal text, or a group by number or name. */
@@ -44,7 +44,7 @@ function parseReplacement(text: string, pattern: RegExp): ReplacementPart[] {
 
 /** Gives `undefined` when the pattern matches nothing. Text that a group carries over keeps its origin. */
 export function substitute(text: Excerpt, { pattern, replacement }: Substitution, span: Span): Excerpt | undefined {
-  const matches = withDeadline(span, () => [...text.text.matchAll(pattern)]);
+  const matches = matchesOf(pattern, text.text, span);
   if (matches.length === 0) return undefined;
   let length = text.text.length;
   const splices = matches.map((match): Splice => {

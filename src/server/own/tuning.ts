@@ -7,6 +7,8 @@ const SETTINGS: [key: string, value: string, module?: string, since?: string][] 
   ['cluster.routing.allocation.disk.threshold_enabled', 'false'],
   // Each deleted index would stay in the cluster state, and slow every later change to it.
   ['cluster.indices.tombstones.size', '0'],
+  // An index of five shards would otherwise start in two rounds.
+  ['cluster.routing.allocation.node_initial_primaries_recoveries', '64'],
   ['action.destructive_requires_name', 'false', undefined, '8.0.0'],
   // The serial collector lets garbage fill the heap, which this breaker would take for real use.
   ['indices.breaker.total.use_real_memory', 'false', undefined, '7.0.0'],
@@ -25,7 +27,10 @@ export function nodeSettings(version: string, modules: readonly string[] | undef
   // The native code of 6.x's machine learning does not start on today's systems.
   const old = !isAtLeast(version, '7.0.0') &&
     has('x-pack-ml') && { 'xpack.ml.enabled': 'false', 'xpack.monitoring.enabled': 'false' };
-  return { ...Object.fromEntries(known.map(([key, value]) => [key, value])), ...old };
+  // Pages run faster than the default rate allows. From 7.9 to 7.15 the rate is set for each kind of script instead.
+  const hasOneRate = !isAtLeast(version, '7.9.0') || isAtLeast(version, '7.16.0');
+  const rate = hasOneRate && { 'script.max_compilations_rate': '100000/1m' };
+  return { ...Object.fromEntries(known.map(([key, value]) => [key, value])), ...old, ...rate };
 }
 
 /** For a JVM that lives a minute: only the quick compiler, and the simplest collector. The user's options come last. */

@@ -1,4 +1,4 @@
-import { effectOf, endpointOf } from '../../syntax/endpoint.js';
+import { effectOf, endpointOf, isRead } from '../../syntax/endpoint.js';
 import type { Request } from '../../syntax/steps.js';
 import type { Client } from '../client.js';
 import { Rejection } from '../faults.js';
@@ -16,9 +16,13 @@ const IRREVERSIBLE =
 /** These write to a system index that may be there from the start, and that no listing of ours covers. */
 const FEATURE_STATE = /^_(?:ml|connector|logstash|application|fleet|features)\b/;
 
+/** Whatever these do stays within indices, or within a task that is ended before the clean-up. */
+const WITHIN_INDICES = /(?:^|\/)_(?:reindex|update_by_query|delete_by_query|rollover|shrink|split|clone|(?:un)?freeze|search\/scroll|pit|ccr\/\w*follow)(?:\/|$)/;
+
 /** The state of a server that is ours alone, and the way back to it. */
 export class FirstState {
-  private scope: 'nothing' | 'indices' | 'cluster' = 'nothing';
+  /** The kinds that may have changed. */
+  private readonly suspects = new Set<Kind>();
   private readonly apis = new Set<string>();
 
   private constructor(private readonly first: Map<Kind, Items>) {}
@@ -29,9 +33,15 @@ export class FirstState {
 
   /** Call before the request is sent, since it may write even if no answer comes. */
   note(request: Request): void {
-    const effect = effectOf(request);
-    if (effect === 'cluster') this.apis.add(endpointOf(request).api);
-    if (effect === 'cluster' || (effect === 'indices' && this.scope === 'nothing')) this.scope = effect;
+    if (isRead(request)) return;
+    this.suspects.add(STORES);
+    const { api } = endpointOf(request);
+    if (effectOf(request) === 'indices' || WITHIN_INDICES.test(api)) return;
+    this.apis.add(api);
+    const kind = [...this.first.keys()].find(({ writtenBy }) => writtenBy?.test(api));
+    // An action on an item, such as a restore, can write things of any kind.
+    if (kind && kind.writtenBy?.exec(api)?.[0] === api && !FEATURE_STATE.test(api)) this.suspects.add(kind);
+    else this.suspectAll();
   }
 
   /** The API of a request that cannot be undone, if one was sent. */
@@ -40,17 +50,17 @@ export class FirstState {
   }
 
   suspectAll(): void {
-    this.scope = 'cluster';
+    for (const kind of this.first.keys()) this.suspects.add(kind);
   }
 
   /** Throws a `Rejection` when only a restart will do. */
   async restore(client: Client): Promise<void> {
-    if (this.scope === 'nothing') return;
-    const apis = [...this.apis];
     if (this.lastingChange) throw new Rejection(0, `a request to ${this.lastingChange} cannot be undone`);
+    const apis = [...this.apis];
     if (apis.some((api) => /^_s(?:lm|napshot)/.test(api))) await deleteAllSnapshots(client).catch(unlessRejected);
     let hasFeatureState = apis.some((api) => FEATURE_STATE.test(api));
-    await undoAll(client, this.scope === 'indices' ? [STORES] : [...this.first.keys()], (kind, now) => {
+    const kinds = [...this.first.keys()].filter((kind) => this.suspects.has(kind));
+    await undoAll(client, kinds, (kind, now) => {
       const changes = changesBetween(this.first.get(kind) ?? now, now);
       if (kind !== STORES) return changes.filter((change) => !isLateBuiltIn(change));
       const added = changes.filter(({ was }) => was === undefined);
@@ -58,7 +68,7 @@ export class FirstState {
       return added.filter(({ now }) => !(now as Store).isSystem);
     });
     if (hasFeatureState) await this.resetFeatures(client);
-    this.scope = 'nothing';
+    this.suspects.clear();
     this.apis.clear();
   }
 
