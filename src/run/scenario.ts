@@ -1,6 +1,7 @@
 import { preludeOf } from '../plan/batches.js';
 import type { Scenario, Snippet } from '../plan/model.js';
 import { Problem } from '../text/diagnostic.js';
+import type { Span } from '../text/source.js';
 import { whyTooNew } from './applicability.js';
 import { notRun, type Outcome } from './outcome.js';
 import type { Session } from './session.js';
@@ -28,6 +29,7 @@ export async function runScenario(
   const setupsRun = new Set(preludeOf(scenario));
   const started: Snippet[] = [];
   let failure = failedPrelude;
+  let unanswered: Span | undefined;
   let ending: Outcome | undefined;
   for (const snippet of snippets) {
     const { span } = snippet.block;
@@ -48,9 +50,13 @@ export async function runScenario(
         outcomes.push((ending = notRun('blocked', failure.reason, failure.diagnostics)));
         continue;
       }
-      const { outcome, blocksRest } = await runSnippet(snippet, snippet.steps, scenario, session);
+      const { outcome, blocksRest, isAnswered } = await runSnippet(snippet, snippet.steps, scenario, session);
       const isTurnedDown = tooNew && outcome.diagnostics.some(({ rule }) => rule === 'request-failed');
-      outcomes.push(isTurnedDown ? notRun('skipped', tooNew.reason) : outcome);
+      const lacksAnswer = unanswered && !isAnswered && outcome.diagnostics[0]?.rule === 'bad-reference';
+      if (isTurnedDown) outcomes.push(notRun('skipped', tooNew.reason));
+      else if (lacksAnswer) outcomes.push(notRun('blocked', `it needs the answer of line ${unanswered?.line}`));
+      else outcomes.push(outcome);
+      unanswered = isAnswered ? undefined : (unanswered ?? span);
       if (blocksRest) ending = notRun('blocked', `the write at line ${span.line} failed`);
     }
   }

@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import type { Target } from '../config/target.js';
 import { batchesOf, costOf } from '../plan/batches.js';
 import type { PagePlan, Scenario } from '../plan/model.js';
@@ -104,6 +105,8 @@ async function runOnTarget(
   if (count > 1) queue.sort((a, b) => costOf(b) - costOf(a));
   const failure = new AbortController();
   const listener = { done, signal: AbortSignal.any([failure.signal, ...(signal ? [signal] : [])]) };
+  // The cross-check has many requests under way at once.
+  setMaxListeners(0, listener.signal);
   const work = async (worker: number): Promise<void> => {
     const [cluster, { runBatch }] = await Promise.all([servers.cluster(target, worker), import('./batch.js')]);
     for (let batch = queue.shift(); batch && goesOn(); batch = queue.shift()) await runBatch(batch, cluster, listener);

@@ -29,7 +29,7 @@ export class Stage {
 /** One scenario's conversation with the server: what it has stashed, and which tokens are live. */
 export class Session {
   readonly stash: Map<string, Json>;
-  /** The page's last request, as it was sent. */
+  /** The page's last request, unless it could not be filled in. */
   lastSent: Request | undefined;
   private readonly tokens = new LiveTokens();
 
@@ -43,6 +43,7 @@ export class Session {
 
   /** Sends a request of a page or a setup, with references and tokens filled in. Throws a `Problem`. */
   async perform(step: RequestStep, shown: readonly Expected[]): Promise<{ request: Request; reply: Reply }> {
+    this.lastSent = undefined;
     const request = this.tokens.apply(filledIn(step, shown, this.stash), step.catch !== undefined || showsError(shown));
     this.lastSent = request;
     const reply = await this.ask(request, step.span);

@@ -11,6 +11,8 @@ export interface Ran {
   outcome: Outcome;
   /** Whether a write failed or was left out, so that what follows would run on the wrong state. */
   blocksRest: boolean;
+  /** Whether each of its requests got the answer that it should, in status at least. */
+  isAnswered: boolean;
 }
 
 export async function runSnippet(
@@ -39,6 +41,7 @@ export async function runSnippet(
   const sent = session.lastSent && { url: session.stage.cluster.url, request: session.lastSent };
   return {
     outcome: diagnostics.some(isError) ? { ...outcome, status: 'failed', sent, mismatches } : outcome,
+    isAnswered: unfinished.length === 0,
     blocksRest: !requestsOf(unfinished).every(isRead),
   };
 }
