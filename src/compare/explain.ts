@@ -79,6 +79,8 @@ export function explainTable(difference: TableDifference, { columns, rows }: Res
         expected: shorten(whole.text.trim(), VALUE_LENGTH),
       });
     }
+    case 'twin':
+      return diagnostic('response-mismatch', difference.shown.whole.trim().span(), `Row ${difference.row + 1} stands in the table more often than in the result`);
     case 'order':
       return diagnostic('row-order', difference.shown.whole.trim().span(), ORDER_MESSAGE);
   }

@@ -8,7 +8,7 @@ import { pairRows, withClosest, type Rank } from './rows.js';
 export type TableDifference =
   | { kind: 'column'; shown: ShownColumn; fault: 'name' | 'type' | 'order'; actual?: Column }
   | { kind: 'cell'; row: number; column: string; shown: Excerpt; actual: Json }
-  | { kind: 'surplus' | 'order'; row: number; shown: ShownRow };
+  | { kind: 'surplus' | 'order' | 'twin'; row: number; shown: ShownRow };
 
 export interface TableRules {
   rank: Rank;
@@ -53,9 +53,17 @@ export function compareTable(
     const partner = partners[row];
     return partner === undefined ? [{ kind: 'surplus', row, shown }] : wrongCells(row, partner);
   });
+  ofRows.push(...twinsOfWrongRows(table.rows, exact.partners));
   const misplaced = table.rows[exact.misplaced ?? -1];
   if (misplaced && ofRows.length === 0) ofRows.push({ kind: 'order', row: exact.misplaced ?? 0, shown: misplaced });
   return { differences: [...differences, ...ofRows], columns, rows: partners };
+}
+
+/** Of two equal rows, where the result has one, either may be the wrong one. */
+function twinsOfWrongRows(rows: readonly ShownRow[], partners: readonly (number | undefined)[]): TableDifference[] {
+  const textOf = ({ cells }: ShownRow): string => cells.map(({ text }) => text).join('|');
+  const wrong = new Set(rows.filter((_, row) => partners[row] === undefined).map(textOf));
+  return rows.flatMap((shown, row) => (partners[row] !== undefined && wrong.delete(textOf(shown)) ? [{ kind: 'twin', row, shown }] : []));
 }
 
 function compareColumns(
