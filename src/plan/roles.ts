@@ -21,7 +21,7 @@ export function roleOf({ language, table, content }: Block, { keywords, substitu
   if (REQUEST_LANGUAGES.includes(language)) return 'request';
   // NOTCONSOLE with TEST marks a fragment that substitutions make into a request.
   if (keywords.has('NOTCONSOLE'))
-    return keywords.has('TEST') && (substitutions.length > 0 || looksLikeRequest(content.text)) ? 'request' : 'prose';
+    return keywords.has('TEST') && (substitutions.length > 0 || /^\s*[A-Z]+ /.test(content.text)) ? 'request' : 'prose';
   return keywords.has('CONSOLE') || keywords.has('TEST') ? 'request' : 'prose';
 }
 

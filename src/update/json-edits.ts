@@ -44,10 +44,12 @@ export function jsonEdits(
         return [];
     }
   });
+  // In YAML, a list and the map around it can end on the same line, and both add lines after it.
+  const innerFirst = [...reshapings.values()].sort((a, b) => b.parent.start - a.parent.start);
   const isFlow = ({ parent }: Reshaping): boolean => /[{[]/.test(text.text.charAt(parent.start));
   return [
     ...edits,
-    ...[...reshapings.values()].flatMap((one) => (isFlow(one) ? flowEdits(text, one, style) : blockEdits(text, one))),
+    ...innerFirst.flatMap((one) => (isFlow(one) ? flowEdits(text, one, style) : blockEdits(text, one))),
   ];
 }
 

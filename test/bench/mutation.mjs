@@ -21,6 +21,7 @@ async function spoiled({ page, settings }, snippet, { source, from, to, text }) 
   const { scenarios } = await new Loader(cwd, remember, overlay).plan(page.source.path, settings);
   const isIt = ({ block }) => block.span.line === snippet.block.span.line;
   const scenario = scenarios.find(({ snippets }) => snippets.some(isIt));
+  if (!scenario) throw new Error(`The snippet at ${source.file}:${snippet.block.span.line} was lost, after the edit ${text}`);
   return { ...scenario, snippets: scenario.snippets.slice(0, scenario.snippets.findIndex(isIt) + 1) };
 }
 

@@ -44,7 +44,7 @@ test('a Cloud id gives the address, and the environment the key', async () => {
 
 test("the JSON Schema takes the manual's config, and no unknown key", () => {
   const read = (name) => JSON.parse(readFileSync(join(ROOT, name), 'utf8'));
-  const validate = new Ajv().compile(read('dist/config.schema.json'));
+  const validate = new Ajv({ allowUnionTypes: true }).compile(read('dist/config.schema.json'));
   expect([validate(read('docs/doctest.config.json')), validate({ servr: '1' }), validate({ workers: 0 })]).toEqual([true, false, false]);
 });
 

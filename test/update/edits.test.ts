@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { stringify } from 'yaml';
+import { parse, stringify } from 'yaml';
 import { applyEdits } from '../../src/update/draft.js';
 import { editsFor } from '../../src/update/mend.js';
 import { fence, listing, request, response, SEEDED, table } from '../support/pages.js';
@@ -11,6 +11,7 @@ async function mended(page, reply, query = undefined, name = 'page.md') {
   for (let round = 0; round < 4; round++) {
     const { mismatch, diagnostics } = await verdictOf(page, reply, query, name);
     if (!mismatch) return page;
+    if (round > 0 && mismatch.kind === 'text' && reply.json) throw new Error(`It is broken:\n${page}`);
     page = applyEdits(page, editsFor({ mismatches: [mismatch], diagnostics }, false));
   }
   throw new Error(`It is still wrong:\n${page}`);
@@ -91,7 +92,7 @@ test('any JSON block, in any layout, can be mended into any other', async () => 
 test('any YAML block can be mended into any other', async () => {
   const property = fc.asyncProperty(value, value, async (shown, actual) => {
     const page = await mended(ASK + fence('yaml', stringify({ shown }).trimEnd(), 'TESTRESPONSE'), replyOf({ shown: actual }));
-    expect(page.startsWith(ASK)).toBe(true);
+    expect(parse(page.slice(ASK.length).split('\n').slice(1, -4).join('\n'))).toEqual({ shown: actual });
   });
   await fc.assert(property, SEEDED);
 });

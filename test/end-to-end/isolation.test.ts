@@ -1,0 +1,83 @@
+import { describe, expect, test } from 'vitest';
+import { check, problemsOf } from '../support/cli.js';
+import { emptyCluster } from '../support/cluster.js';
+import { OLD } from '../support/old-server.js';
+import { folderWith, request, response } from '../support/pages.js';
+
+const absent = (path) => request(`GET ${path}`, 'TEST[catch:missing]');
+const shows = (path, body) => request(`GET ${path}`, 'TEST') + response(body);
+const FOLLOW = `GET /_nodes/_local
+startyaml
+  - set: { nodes._arbitrary_key_: node }
+  - set: { nodes.$node.transport.publish_address: address }
+endyaml
+PUT /_cluster/settings
+{ "persistent": { "cluster.remote.self.seeds": ["\${address}"] } }
+PUT /leader
+{ "settings": { "number_of_shards": 1, "soft_deletes.enabled": true } }
+PUT /follower/_ccr/follow?wait_for_active_shards=1
+{ "remote_cluster": "self", "leader_index": "leader" }
+PUT /_ccr/auto_follow/p
+{ "remote_cluster": "self", "leader_index_patterns": ["l*"] }`;
+const REPOSITORY = 'PUT /_snapshot/r\n{ "type": "fs", "settings": { "location": "r" } }';
+
+/** What one scenario leaves, and how the next would see it. */
+const ON_OLD = [
+  ['PUT /a\n{ "aliases": { "b": {} }, "settings": { "blocks.read_only": true } }\nPUT /c\nPOST /c/_close', absent('/b') + absent('/c')],
+  ['PUT /_template/t\n{ "index_patterns": ["t*"] }', absent('/_template/t')],
+  ['PUT /_ingest/pipeline/p\n{ "processors": [] }', absent('/_ingest/pipeline/p')],
+  ['PUT /_scripts/s\n{ "script": { "lang": "painless", "source": "1" } }', absent('/_scripts/s')],
+  ['PUT /_ilm/policy/p\n{ "policy": { "phases": {} } }\nPOST /_ilm/stop', absent('/_ilm/policy/p') + shows('/_ilm/status', '{ "operation_mode": "RUNNING" }')],
+  ['PUT /a\nPUT /_cluster/settings\n{ "persistent": { "search.max_buckets": 5 }, "transient": { "cluster.blocks.read_only": true } }', shows('/_cluster/settings', '{ "persistent": {}, "transient": {} }')],
+  [`PUT /a\n${REPOSITORY}\nPUT /_snapshot/r/s?wait_for_completion=true\nDELETE /_snapshot/r`, request(`${REPOSITORY}\nGET /_snapshot/r/s`, 'TEST[catch:missing]') + absent('/_snapshot/r')],
+  [`PUT /a\n${REPOSITORY}\nPUT /_snapshot/r/s?wait_for_completion=true\nPOST /_snapshot/r/s/_restore\n{ "indices": "a", "rename_pattern": "a", "rename_replacement": "b" }`, absent('/b')],
+  [
+    'PUT /a/_doc/1\n{ "t": "2020-01-01" }\nPUT /_xpack/rollup/job/j\n{ "index_pattern": "a", "rollup_index": "rolled", "cron": "* * * * * ?", "page_size": 1, "groups": { "date_histogram": { "field": "t", "interval": "1d" } } }\nPOST /_xpack/rollup/job/j/_start',
+    shows('/_xpack/rollup/job/_all', '{ "jobs": [] }') + absent('/rolled'),
+  ],
+  [FOLLOW, shows('/_ccr/auto_follow', '{ "patterns": [] }') + absent('/follower')],
+  [
+    'POST /a/_doc/_bulk?refresh\n{"index":{}}\n{}\n{"index":{}}\n{}\nGET /a/_search?scroll=1h&size=1\nPOST /_reindex?wait_for_completion=false&requests_per_second=0.001\n{ "source": { "index": "a", "size": 1 }, "dest": { "index": "b" } }',
+    shows('/_tasks?actions=*reindex', '{ "nodes": {} }') + absent('/b'),
+  ],
+];
+
+const ON_NEW = [
+  ['PUT /_component_template/c\n{ "template": {} }\nPUT /_index_template/t\n{ "index_patterns": ["t*"], "composed_of": ["c"] }', absent('/_index_template/t') + absent('/_component_template/c')],
+  ['PUT /h\n{ "settings": { "hidden": true } }\nPOST /h/_pit?keep_alive=1h', absent('/h')],
+];
+
+const pageOf = (cases) => cases.map(([leaves, sees]) => request(leaves, 'TEST') + sees).join('');
+
+describe.each([['6.8.23', OLD, ON_OLD], ['8.19.21', {}, ON_NEW]])('on %s, no scenario sees what another left', (version, config, cases) => {
+  const files = { 'a.md': pageOf(cases), 'doctest.config.json': config };
+
+  test('on our own server, which needs no restart for it', async () => {
+    const run = await check(folderWith(files));
+    expect(problemsOf(run)).toEqual([]);
+    expect(run.stderr).not.toContain('Restarting');
+  });
+
+  test('by URL, in a shuffled order', async () => {
+    const { url, indices } = await emptyCluster(version);
+    expect(problemsOf(await check(folderWith(files), ['--url', url, '--shuffle=3']))).toEqual([]);
+    expect(await indices()).toEqual([]);
+  });
+});
+
+test('a built-in template that a page deletes or changes comes back', async () => {
+  const sees = shows('/_template/.watches?filter_path=*.order', '{ ".watches": { "order": 2147483647 } }');
+  const page = pageOf([['DELETE /_template/.watches', sees], ['PUT /_template/.watches\n{ "index_patterns": ["w"] }', sees]]);
+  expect(problemsOf(await check(folderWith({ 'a.md': page, 'doctest.config.json': OLD })))).toEqual([]);
+});
+
+test('an open scroll does not reach a scenario that shares the state', async () => {
+  const page = request('GET /library/_search?scroll=1h&size=1', 'TEST[setup:library]') + request('DELETE /_search/scroll/_all', 'TEST[setup:library]') + response('{ "succeeded": true, "num_freed": 0 }');
+  expect(problemsOf(await check(folderWith({ 'a.md': page })))).toEqual([]);
+});
+
+test('a data stream that this server has no API to delete is gone all the same, by a restart', async () => {
+  const leaves = 'PUT /_index_template/t\n{ "index_patterns": ["s"], "data_stream": {} }\nPOST /s/_doc\n{ "@timestamp": 1 }';
+  const run = await check(folderWith({ 'a.md': pageOf([[leaves, absent('/s/_search') + absent('/_index_template/t')]]) }));
+  expect([problemsOf(run), run.stderr]).toEqual([[], expect.stringContaining('Restarting Elasticsearch for a clean state')]);
+});
