@@ -4,14 +4,29 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 
 /** Data moves one way: a folder imports only from those before it. */
-const STAGES = ['text', 'syntax', 'config', 'extract', 'plan', 'server', 'compare', 'crosscheck', 'run', 'report', 'update'];
+const STAGES = [
+  'text',
+  'syntax',
+  'config',
+  'extract',
+  'plan',
+  'server',
+  'compare',
+  'crosscheck',
+  'run',
+  'report',
+  'update',
+];
 const WAYS_IN = ['pipeline.js', 'index.js', 'integrations', 'cli'];
 
 function importsNoneOf(files, later) {
   const names = later.map((name) => (name.endsWith('.js') ? name.replace('.', '\\.') : `${name}\\u002f`));
   const source = `[source.value=/^(\\.\\.?\\u002f)+(${names.join('|')})/]`;
   const selector = `:matches(ImportDeclaration, ImportExpression, ExportNamedDeclaration, ExportAllDeclaration)${source}`;
-  return { files, rules: { 'no-restricted-syntax': ['error', { selector, message: 'This imports from a later stage.' }] } };
+  return {
+    files,
+    rules: { 'no-restricted-syntax': ['error', { selector, message: 'This imports from a later stage.' }] },
+  };
 }
 
 export default defineConfig(

@@ -5,7 +5,14 @@ const ON_SERVERS = { testTimeout: 240_000, hookTimeout: 240_000, fileParallelism
 export default defineConfig({
   test: {
     projects: [
-      { test: { name: 'unit', include: ['test/**/*.test.ts'], exclude: ['test/{end-to-end,docker,browser}/**'], testTimeout: 60_000 } },
+      {
+        test: {
+          name: 'unit',
+          include: ['test/**/*.test.ts'],
+          exclude: ['test/{end-to-end,docker,browser}/**'],
+          testTimeout: 60_000,
+        },
+      },
       {
         test: {
           ...ON_SERVERS,

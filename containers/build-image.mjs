@@ -19,14 +19,19 @@ try {
   const tag = values.tag ?? `doctest-elasticsearch:${version}`;
   const home = await homeOf({ version }, { env: process.env, tell: console.error });
   cpSync(home, join(context, 'elasticsearch'), { recursive: true });
-  for (const file of ['Dockerfile', 'elasticsearch.yml', 'entrypoint.sh']) cpSync(new URL(file, import.meta.url), join(context, file));
+  for (const file of ['Dockerfile', 'elasticsearch.yml', 'entrypoint.sh'])
+    cpSync(new URL(file, import.meta.url), join(context, file));
 
   const run = (program, ...args) => execFileSync(program, args, { stdio: ['ignore', 2, 2] });
   const jdk = join(context, 'jdk');
-  if (values['host-java']) run(join(findJavaHome(process.env), 'bin', 'jlink'), '--add-modules', 'ALL-MODULE-PATH', '--output', jdk);
+  if (values['host-java'])
+    run(join(findJavaHome(process.env), 'bin', 'jlink'), '--add-modules', 'ALL-MODULE-PATH', '--output', jdk);
   else mkdirSync(jdk);
 
-  const labels = [`org.label-schema.version=${version}`, `doctest.modules=${readdirSync(join(home, 'modules')).join(',')}`];
+  const labels = [
+    `org.label-schema.version=${version}`,
+    `doctest.modules=${readdirSync(join(home, 'modules')).join(',')}`,
+  ];
   const base = values.base ? ['--build-arg', `BASE=${values.base}`] : [];
   run('docker', 'build', '--tag', tag, ...base, ...labels.flatMap((label) => ['--label', label]), context);
   console.log(tag);

@@ -80,7 +80,11 @@ export function explainTable(difference: TableDifference, { columns, rows }: Res
       });
     }
     case 'twin':
-      return diagnostic('response-mismatch', difference.shown.whole.trim().span(), `Row ${difference.row + 1} stands in the table more often than in the result`);
+      return diagnostic(
+        'response-mismatch',
+        difference.shown.whole.trim().span(),
+        `Row ${difference.row + 1} stands in the table more often than in the result`,
+      );
     case 'order':
       return diagnostic('row-order', difference.shown.whole.trim().span(), ORDER_MESSAGE);
   }

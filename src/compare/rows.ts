@@ -27,7 +27,7 @@ export function pairRows(
     const isInOrder = (row: number): boolean => !rank || rank(row) >= reached;
     // Its own position first: where a page shows equal rows, a wrong one must not take the partner of a later one.
     const isAtHome = shownCount === actualCount && free.has(shown) && isInOrder(shown) && agree(shown, shown);
-    const isSpare = (row: number): boolean => shownCount !== actualCount || row < shown || !agree(row, row);
+    const isSpare = (row: number): boolean => shownCount !== actualCount || row <= shown || !agree(row, row);
     const partner = isAtHome
       ? shown
       : (find((row) => isInOrder(row) && agree(shown, row) && isSpare(row)) ??

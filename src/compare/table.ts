@@ -63,7 +63,9 @@ export function compareTable(
 function twinsOfWrongRows(rows: readonly ShownRow[], partners: readonly (number | undefined)[]): TableDifference[] {
   const textOf = ({ cells }: ShownRow): string => cells.map(({ text }) => text).join('|');
   const wrong = new Set(rows.filter((_, row) => partners[row] === undefined).map(textOf));
-  return rows.flatMap((shown, row) => (partners[row] !== undefined && wrong.delete(textOf(shown)) ? [{ kind: 'twin', row, shown }] : []));
+  return rows.flatMap((shown, row) =>
+    partners[row] !== undefined && wrong.delete(textOf(shown)) ? [{ kind: 'twin', row, shown }] : [],
+  );
 }
 
 function compareColumns(

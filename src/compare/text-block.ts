@@ -14,11 +14,7 @@ export function textDiagnostics({ text, block }: Expected, actual: string, query
   if (comparison.kind === 'part')
     return [diagnostic('partial-response', block.span, 'This block shows only a part of the response')];
   // To Elastic's runner, a block between slashes is one pattern.
-  if (
-    pattern &&
-    isFound(pattern, actual, block.span, 'x')
-  )
-    return [];
+  if (pattern && isFound(pattern, actual, block.span, 'x')) return [];
   const reordered = query && inAnotherOrder(text.lines(), actual, query.rank);
   return reordered ?? [explainText(text, comparison.shown, actual, comparison.actualAt)];
 }

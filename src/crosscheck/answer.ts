@@ -19,9 +19,6 @@ export interface Answer {
   widths?: number[];
 }
 
-/** A format that our decoder cannot read in this case, which says nothing about the server. */
-export class Undecodable extends Error {}
-
 /** `first` is the first page, when this is a later one. Throws `Malformed`. */
 export async function readAnswer(
   reply: Reply,
@@ -72,11 +69,10 @@ export function nameAgrees(shown: string | undefined, name: string): boolean {
 }
 
 async function decode(bytes: Buffer, format: 'cbor' | 'smile'): Promise<Json> {
+  const parse = format === 'smile' ? (await import('smile-js')).parse : (await import('cbor2')).decode;
   try {
-    if (format === 'smile') return fromPlain((await import('smile-js')).parse(new Uint8Array(bytes)));
-    const [cbor, { bigIntDecoder }] = await Promise.all([import('cborg'), import('cborg/taglib')]);
-    return fromPlain(cbor.decode(bytes, { tags: { 2: bigIntDecoder } }));
+    return fromPlain(parse(new Uint8Array(bytes)));
   } catch (error) {
-    throw /indefinite length/.test(causeOf(error)) ? new Undecodable() : new Malformed(causeOf(error));
+    throw new Malformed(causeOf(error));
   }
 }

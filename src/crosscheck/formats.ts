@@ -2,7 +2,7 @@ import { resultOf, type Result } from '../compare/result.js';
 import type { Reply } from '../server/reply.js';
 import type { Query } from '../syntax/query-request.js';
 import { codeOf, isSorted } from '../syntax/query.js';
-import { readAnswer, structured, Undecodable } from './answer.js';
+import { readAnswer, structured } from './answer.js';
 import { disagreement, type Disagreement } from './disagreement.js';
 import { Malformed } from './text-formats.js';
 import { byParameter, inVariant, variantsFor, type Ask, type Variant } from './variants.js';
@@ -75,7 +75,6 @@ async function departure(
   try {
     return disagreement(reference, await readAnswer(reply, request, variant), sorted);
   } catch (error) {
-    if (error instanceof Undecodable) return 'unchecked';
     if (error instanceof Malformed) return { what: `cannot be read: ${error.message}` };
     throw error;
   }

@@ -37,8 +37,7 @@ export function snippetOf(id: string, request: Annotated, shown: readonly Annota
     diagnostics: [...block.diagnostics, ...annotations.diagnostics],
   };
   const isForTests = [...annotations.keywords.keys()].some((keyword) => keyword.startsWith('TE'));
-  if (annotations.keywords.has('NOTCONSOLE') && !isForTests)
-    snippet.skip = { reason: 'marked NOTCONSOLE' };
+  if (annotations.keywords.has('NOTCONSOLE') && !isForTests) snippet.skip = { reason: 'marked NOTCONSOLE' };
   if (annotations.skip) snippet.skip = { reason: annotations.skip.value, span: annotations.skip.span };
   snippet.setups = named(annotations.setups, 'setup', snippet, dialect.setups);
   snippet.teardowns = named(annotations.teardowns, 'teardown', snippet, dialect.setups);

@@ -135,4 +135,3 @@ function checkedCatch(value: string, span: Span): string {
   }
   return value;
 }
-

@@ -5,7 +5,13 @@ import { compileJavaRegex, PatternError } from './java-regex.js';
 
 /** Whether an author's Java pattern is found in a text. Throws a `Problem`. */
 export function isFound(pattern: string, text: string, span: Span, flags = ''): boolean {
-  return matchesOf(compiled(span, () => compileJavaRegex(pattern, flags)), text, span).length > 0;
+  return (
+    matchesOf(
+      compiled(span, () => compileJavaRegex(pattern, flags)),
+      text,
+      span,
+    ).length > 0
+  );
 }
 
 /** Compiles an author's pattern, and places its error in the page. */

@@ -42,7 +42,9 @@ export function tableEdits(mismatch: TableMismatch): Edit[] {
     } else if (difference.kind === 'cell')
       edits.push(paddedEdit(rangeOf(difference.shown), spelledLike(difference.shown.text, difference.actual)));
     else if (difference.kind === 'surplus') edits.push({ ...wholeLines(rowRange(difference.shown)), text: '' });
-    else if (difference.kind === 'order') edits.push(...reordering(
+    else if (difference.kind === 'order')
+      edits.push(
+        ...reordering(
           table.rows.map(rowRange),
           comparison.rows.map((row) => row ?? 0),
         ),

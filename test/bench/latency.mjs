@@ -14,9 +14,16 @@ function page(version) {
   const numbers = [1, 2, 3];
   return [
     block('console', 'PUT /moons\n{ "mappings": { "properties": { "size": { "type": "long" } } } }'),
-    ...numbers.map((size) => block('console', `PUT /moons/_doc/${size}?refresh\n{ "size": ${size}, "edit": ${version} }`)),
-    ...numbers.map((size) => block('console', `GET /moons/_count?q=size:${size}`) + block('console-result', '{ "count": 1, ... }')),
-    ...numbers.map((size) => `${block('esql', `FROM moons | WHERE size == ${size} | KEEP size`)}\n| size:long |\n| --- |\n| ${size} |\n`),
+    ...numbers.map((size) =>
+      block('console', `PUT /moons/_doc/${size}?refresh\n{ "size": ${size}, "edit": ${version} }`),
+    ),
+    ...numbers.map(
+      (size) => block('console', `GET /moons/_count?q=size:${size}`) + block('console-result', '{ "count": 1, ... }'),
+    ),
+    ...numbers.map(
+      (size) =>
+        `${block('esql', `FROM moons | WHERE size == ${size} | KEEP size`)}\n| size:long |\n| --- |\n| ${size} |\n`,
+    ),
   ].join('\n');
 }
 
@@ -54,7 +61,8 @@ try {
 const folders = process.argv.slice(2);
 const copies = join(scratch, 'copies');
 for (let copy = 0; copy < 10; copy++) {
-  for (const [index, folder] of folders.entries()) cpSync(folder, join(copies, `${copy}`, `${index}`), { recursive: true, dereference: true });
+  for (const [index, folder] of folders.entries())
+    cpSync(folder, join(copies, `${copy}`, `${index}`), { recursive: true, dereference: true });
 }
 const lint = (path) => median(3, async () => (await doctest(['lint', path, '--no-cache'], copies)).seconds);
 for (const [index, folder] of folders.entries()) console.log(`lint on ${folder}: ${seconds(await lint(`0/${index}`))}`);

@@ -9,7 +9,16 @@ function mutant(kind, text, { start, end }, spoil, extra) {
   const { source, from, to } = text.range(start, end);
   const old = text.text.slice(start, end);
   const isWildcard = !text.isOriginal(start, end) || /^"?\$|\$\{/.test(old);
-  return { kind, source, from, to, text: spoil(old), lines: [source.lineAt(from)], excuse: isWildcard && 'a wildcard', ...extra };
+  return {
+    kind,
+    source,
+    from,
+    to,
+    text: spoil(old),
+    lines: [source.lineAt(from)],
+    excuse: isWildcard && 'a wildcard',
+    ...extra,
+  };
 }
 
 function* ofJson(node, text, path) {

@@ -13,7 +13,8 @@ const { remember } = Cache.inMemory();
 const servers = new Servers({ env, tell: console.error });
 const schedule = { servers, cache: Cache.none(), workers: 1, keepsServers: true };
 const tally = {};
-const count = (kind, column) => ((tally[kind] ??= { caught: 0, elsewhere: 0, survived: 0, 'not compared': 0 })[column] += 1);
+const count = (kind, column) =>
+  ((tally[kind] ??= { caught: 0, elsewhere: 0, survived: 0, 'not compared': 0 })[column] += 1);
 
 /** The scenario of the spoiled page, up to the spoiled snippet. */
 async function spoiled({ page, settings }, snippet, { source, from, to, text }) {
@@ -21,7 +22,8 @@ async function spoiled({ page, settings }, snippet, { source, from, to, text }) 
   const { scenarios } = await new Loader(cwd, remember, overlay).plan(page.source.path, settings);
   const isIt = ({ block }) => block.span.line === snippet.block.span.line;
   const scenario = scenarios.find(({ snippets }) => snippets.some(isIt));
-  if (!scenario) throw new Error(`The snippet at ${source.file}:${snippet.block.span.line} was lost, after the edit ${text}`);
+  if (!scenario)
+    throw new Error(`The snippet at ${source.file}:${snippet.block.span.line} was lost, after the edit ${text}`);
   return { ...scenario, snippets: scenario.snippets.slice(0, scenario.snippets.findIndex(isIt) + 1) };
 }
 
@@ -36,7 +38,9 @@ async function judge(plan, snippet, mutants) {
     const last = scenarios[index].snippets.at(-1);
     const unread = { status: 'failed', checks: [], diagnostics: [] };
     const { status, diagnostics } = resultOf(last, scenarios[index], outcomes.get(last) ?? unread);
-    const isAtLine = diagnostics.some(({ severity, file, line }) => severity === 'error' && file === source.file && lines.includes(line));
+    const isAtLine = diagnostics.some(
+      ({ severity, file, line }) => severity === 'error' && file === source.file && lines.includes(line),
+    );
     const verdict = isAtLine ? 'caught' : status === 'failed' ? 'elsewhere' : 'survived';
     count(kind, verdict);
     if (verdict !== 'caught') console.log(`${verdict}: ${source.file}:${lines[0]} ${kind} ${JSON.stringify(text)}`);
@@ -53,7 +57,11 @@ try {
       if (outcome.status !== 'passed') continue;
       const mutants = [...mutantsOf(snippet, outcome)];
       for (const { kind, excuse } of mutants) if (excuse) count(kind, 'not compared');
-      await judge(plan, snippet, mutants.filter(({ excuse }) => !excuse));
+      await judge(
+        plan,
+        snippet,
+        mutants.filter(({ excuse }) => !excuse),
+      );
     }
   }
 } finally {

@@ -32,14 +32,18 @@ console.log(`shuffled: ${seconds(shuffled.seconds)}, seed ${shuffled.report.seed
 
 // Failures are never cached, so the second figure leaves out the pages that have any.
 const again = await doctest(['.'], folder);
-const wrong = new Set(whole.report.results.filter(({ status }) => status === 'failed' || status === 'blocked').map(({ file }) => file));
+const wrong = new Set(
+  whole.report.results.filter(({ status }) => status === 'failed' || status === 'blocked').map(({ file }) => file),
+);
 const sound = [...new Set(whole.report.results.map(({ file }) => file))].filter((file) => !wrong.has(file));
 const cached = await median(5, async () => {
   const run = await doctest(sound, folder);
   if (run.stderr.includes('Starting')) throw new Error('A server was started for cached pages.');
   return run.seconds;
 });
-console.log(`again:    ${seconds(again.seconds)}, ${agreement(again)}; the ${sound.length} pages that pass: ${seconds(cached)}, with no server`);
+console.log(
+  `again:    ${seconds(again.seconds)}, ${agreement(again)}; the ${sound.length} pages that pass: ${seconds(cached)}, with no server`,
+);
 
 const shards = [];
 for (const index of [1, 2, 3, 4]) {
@@ -50,4 +54,6 @@ for (const index of [1, 2, 3, 4]) {
 const times = shards.map((shard) => shard.seconds);
 const spread = Math.max(...times) / (times.reduce((sum, time) => sum + time) / times.length);
 const merged = await doctest(['merge', ...shards.map(({ file }) => file)], folder);
-console.log(`shards:   ${times.map(seconds).join(', ')}; the slowest is ${spread.toFixed(2)} times the mean; merged: ${agreement(merged)}`);
+console.log(
+  `shards:   ${times.map(seconds).join(', ')}; the slowest is ${spread.toFixed(2)} times the mean; merged: ${agreement(merged)}`,
+);

@@ -10,7 +10,9 @@ import { folderWith } from '../support/pages.js';
 
 let browser;
 beforeAll(async () => {
-  const executablePath = process.env.CHROMIUM ?? ['chromium', 'chromium-browser', 'google-chrome'].map((name) => findProgram(name, process.env)).find(Boolean);
+  const executablePath =
+    process.env.CHROMIUM ??
+    ['chromium', 'chromium-browser', 'google-chrome'].map((name) => findProgram(name, process.env)).find(Boolean);
   if (!executablePath) throw new Error('These tests need Chromium. Install it, or set CHROMIUM to its path.');
   browser = await chromium.launch({ executablePath });
 });
@@ -28,16 +30,30 @@ async function opened(colorScheme = 'light') {
 
 test('it loads nothing, and text from a page or a server stays text', async () => {
   const { page, loaded, errors } = await opened();
-  expect([loaded.length, errors, await page.title(), await page.locator('img').count()]).toEqual([1, [], 'doctest: some pages are wrong', 0]);
+  expect([loaded.length, errors, await page.title(), await page.locator('img').count()]).toEqual([
+    1,
+    [],
+    'doctest: some pages are wrong',
+    0,
+  ]);
   expect(await page.locator('.request').textContent()).toContain('</pre><img src=x');
 });
 
 test('it shows totals, coverage by folder, and a failure as page, request and diff', async () => {
   const { page } = await opened();
   expect(await page.locator('.totals div').allTextContents()).toEqual(['1passed', '1failed', '1skipped', '1blocked']);
-  expect(await page.locator('.folders tr').last().locator('td').allTextContents()).toEqual(['guide', '', '2', '0', '50%', '0%']);
+  expect(await page.locator('.folders tr').last().locator('td').allTextContents()).toEqual([
+    'guide',
+    '',
+    '2',
+    '0',
+    '50%',
+    '0%',
+  ]);
   expect(await page.locator('.page mark').first().textContent()).toBe('1');
-  const [left, right] = await Promise.all(['del', 'ins'].map((tag) => page.locator(`.diff td:has(${tag})`).boundingBox()));
+  const [left, right] = await Promise.all(
+    ['del', 'ins'].map((tag) => page.locator(`.diff td:has(${tag})`).boundingBox()),
+  );
   expect([right.y, right.x > left.x]).toEqual([left.y, true]);
 });
 
@@ -52,9 +68,14 @@ test('the filter narrows by text and by status', async () => {
   expect([await shown(), await page.getByText('Nothing matches.').isVisible()]).toEqual([0, true]);
 });
 
-test.each([['light', 1], ['dark', -1]])('in %s mode, the text stands out from the paper', async (scheme, sign) => {
+test.each([
+  ['light', 1],
+  ['dark', -1],
+])('in %s mode, the text stands out from the paper', async (scheme, sign) => {
   const { page } = await opened(scheme);
-  const colours = await page.evaluate('(({ color, backgroundColor }) => [color, backgroundColor])(getComputedStyle(document.body))');
+  const colours = await page.evaluate(
+    '(({ color, backgroundColor }) => [color, backgroundColor])(getComputedStyle(document.body))',
+  );
   const [ink, paper] = colours.map((colour) => Number(colour.match(/\d+/g)[1]));
   expect((paper - ink) * sign).toBeGreaterThan(180);
 });

@@ -13,7 +13,9 @@ test('--help fits a screen, and --version is that of the package', async () => {
   const lines = (await run({}, ['--help'])).stdout.trimEnd().split('\n');
   expect(lines.length).toBeLessThanOrEqual(24);
   expect(lines.filter((line) => line.length > 80)).toEqual([]);
-  expect((await run({}, ['--version'])).stdout).toBe(`${JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8')).version}\n`);
+  expect((await run({}, ['--version'])).stdout).toBe(
+    `${JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8')).version}\n`,
+  );
 });
 
 test.each([
@@ -34,21 +36,35 @@ test.each([
 });
 
 test('with neither Docker nor Java, it says what to install', async () => {
-  expect(await run(PAGE, [])).toMatchObject({ code: 3, stderr: expect.stringContaining('Install Docker, or install Java 17 or later and Maven') });
-  expect(await run(PAGE, ['--engine', 'docker'])).toMatchObject({ code: 3, stderr: expect.stringContaining('No Docker engine answers') });
+  expect(await run(PAGE, [])).toMatchObject({
+    code: 3,
+    stderr: expect.stringContaining('Install Docker, or install Java 17 or later and Maven'),
+  });
+  expect(await run(PAGE, ['--engine', 'docker'])).toMatchObject({
+    code: 3,
+    stderr: expect.stringContaining('No Docker engine answers'),
+  });
 });
 
 test('list shows scenarios and setups, and its JSON has no status', async () => {
   const files = { 'a.md': request('GET /a', 'TEST[setup:library]') + request('GET /b', 'TEST[continued]') };
-  expect((await run(files, ['list'])).stdout).toMatch(/scenario at line 1\n +setup +library\n +1 +console +GET \/a\n +6 +console +GET \/b\n/);
-  expect(JSON.parse((await run(files, ['list', '--reporter', 'json'])).stdout).results.map((result) => 'status' in result)).toEqual([false, false]);
+  expect((await run(files, ['list'])).stdout).toMatch(
+    /scenario at line 1\n +setup +library\n +1 +console +GET \/a\n +6 +console +GET \/b\n/,
+  );
+  expect(
+    JSON.parse((await run(files, ['list', '--reporter', 'json'])).stdout).results.map((result) => 'status' in result),
+  ).toEqual([false, false]);
 });
 
 const WRONG = { 'a.md': request('GTE /x') };
 
 test('colour follows FORCE_COLOR and NO_COLOR, and is off in a pipe', async () => {
   const isColoured = async (env) => (await run(WRONG, ['lint'], env)).stdout.includes('\u001b[');
-  expect([await isColoured({}), await isColoured({ FORCE_COLOR: '1' }), await isColoured({ FORCE_COLOR: '1', NO_COLOR: '1' })]).toEqual([false, true, false]);
+  expect([
+    await isColoured({}),
+    await isColoured({ FORCE_COLOR: '1' }),
+    await isColoured({ FORCE_COLOR: '1', NO_COLOR: '1' }),
+  ]).toEqual([false, true, false]);
 });
 
 test('several reporters write at once, and GitHub Actions gets its own by itself', async () => {
@@ -56,13 +72,21 @@ test('several reporters write at once, and GitHub Actions gets its own by itself
   const env = { GITHUB_ACTIONS: 'true', GITHUB_STEP_SUMMARY: join(cwd, 'summary.txt') };
   const { code, stdout } = await run({}, ['--reporter', 'junit=out/a.xml', '--reporter', 'html=out/a.html'], env, cwd);
   expect([code, stdout]).toEqual([1, expect.stringMatching(/error\[bad-console\][^]*\n::error file=a.md,line=2/)]);
-  for (const file of ['out/a.xml', 'out/a.html', 'summary.txt']) expect(readFileSync(join(cwd, file), 'utf8')).toContain('bad-console');
+  for (const file of ['out/a.xml', 'out/a.html', 'summary.txt'])
+    expect(readFileSync(join(cwd, file), 'utf8')).toContain('bad-console');
 });
 
-test.runIf(process.platform === 'linux')('a full disk under a report is exit code 2, and the other reports are written', async () => {
-  const { code, stdout, stderr } = await run(WRONG, ['--reporter', 'json=/dev/full']);
-  expect([code, stdout, stderr]).toEqual([2, expect.stringContaining('1 failed'), expect.stringContaining('the disk is full')]);
-});
+test.runIf(process.platform === 'linux')(
+  'a full disk under a report is exit code 2, and the other reports are written',
+  async () => {
+    const { code, stdout, stderr } = await run(WRONG, ['--reporter', 'json=/dev/full']);
+    expect([code, stdout, stderr]).toEqual([
+      2,
+      expect.stringContaining('1 failed'),
+      expect.stringContaining('the disk is full'),
+    ]);
+  },
+);
 
 test('a closed pipe is named, and changes no verdict', async () => {
   const cwd = folderWith(WRONG);

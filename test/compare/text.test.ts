@@ -4,14 +4,17 @@ import { replyOf, verdictOf } from '../support/plans.js';
 
 const TABLE = '  name  | pages \n--------+-------\nDune    |604    \nUbik    |202    \n';
 const pageOf = (shown, options) => request('GET /x') + response(shown, `TESTRESPONSE[${options} non_json]`);
-const found = async (shown, actual, options = '', query = undefined) => (await verdictOf(pageOf(shown, options), replyOf(actual, 'text/plain'), query)).diagnostics;
+const found = async (shown, actual, options = '', query = undefined) =>
+  (await verdictOf(pageOf(shown, options), replyOf(actual, 'text/plain'), query)).diagnostics;
 const PIPES = 's/\\|/\\\\|/ s/\\+/\\\\+/';
 
 test.each(['', PIPES])('one wrong cell of a table is found, with the substitutions "%s"', async (options) => {
   expect(await found(TABLE.trimEnd(), TABLE, options)).toEqual([]);
   for (const wrong of ['203', '20', '2020']) {
     const shown = TABLE.replace('202', wrong).trimEnd();
-    expect(await found(shown, TABLE, options)).toMatchObject([{ rule: 'response-mismatch', line: lineOf(pageOf(shown, options), 'Ubik'), column: 10 }]);
+    expect(await found(shown, TABLE, options)).toMatchObject([
+      { rule: 'response-mismatch', line: lineOf(pageOf(shown, options), 'Ubik'), column: 10 },
+    ]);
   }
 });
 
@@ -35,5 +38,7 @@ test("a query's rows may come in any order, unless it sorts them", async () => {
 });
 
 test('a pattern that runs away ends in a diagnostic', async () => {
-  await expect(found('x', `${'a'.repeat(50)}!`, 's/x/(a+)+b/')).rejects.toMatchObject({ diagnostic: { rule: 'runaway-pattern' } });
+  await expect(found('x', `${'a'.repeat(50)}!`, 's/x/(a+)+b/')).rejects.toMatchObject({
+    diagnostic: { rule: 'runaway-pattern' },
+  });
 });

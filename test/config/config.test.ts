@@ -34,21 +34,33 @@ test.each([
   ['{ "rules": { "response-mismatch": "off" } }', /always an error/],
   ['{ "setups": "nowhere" }', /setups folder nowhere does not exist/],
 ])('a bad config names its place and cause: %s', async (text, message) => {
-  await expect(settingsFor({ 'doctest.config.json': text })).rejects.toMatchObject({ exitCode: 2, message: expect.stringMatching(message) });
+  await expect(settingsFor({ 'doctest.config.json': text })).rejects.toMatchObject({
+    exitCode: 2,
+    message: expect.stringMatching(message),
+  });
 });
 
 test('a Cloud id gives the address, and the environment the key', async () => {
   const env = { ELASTIC_CLOUD_ID: `name:${btoa('region.invalid:9243$abc$def')}`, ELASTIC_API_KEY: 'id:key' };
-  expect((await settingsFor({}, 'a.md', {}, env)).target).toMatchObject({ url: 'https://abc.region.invalid:9243', authorization: `ApiKey ${btoa('id:key')}` });
+  expect((await settingsFor({}, 'a.md', {}, env)).target).toMatchObject({
+    url: 'https://abc.region.invalid:9243',
+    authorization: `ApiKey ${btoa('id:key')}`,
+  });
 });
 
 test("the JSON Schema takes the manual's config, and no unknown key", () => {
   const read = (name) => JSON.parse(readFileSync(join(ROOT, name), 'utf8'));
   const validate = new Ajv({ allowUnionTypes: true }).compile(read('dist/config.schema.json'));
-  expect([validate(read('docs/doctest.config.json')), validate({ servr: '1' }), validate({ workers: 0 })]).toEqual([true, false, false]);
+  expect([validate(read('docs/doctest.config.json')), validate({ servr: '1' }), validate({ workers: 0 })]).toEqual([
+    true,
+    false,
+    false,
+  ]);
 });
 
 test('the manual names every key', () => {
   const manual = readFileSync(join(ROOT, 'docs/configuration.md'), 'utf8');
-  expect(Object.keys(configSchema.shape).filter((key) => key !== '$schema' && !manual.includes(`\`${key}\``))).toEqual([]);
+  expect(Object.keys(configSchema.shape).filter((key) => key !== '$schema' && !manual.includes(`\`${key}\``))).toEqual(
+    [],
+  );
 });

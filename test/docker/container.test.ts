@@ -10,23 +10,50 @@ import { otherAddressesOf } from '../support/processes.js';
 
 const IMAGE = 'doctest-test:8.19.21';
 const SOON = { timeout: 90_000, interval: 200 };
-const env = { DOCKER_HOST: process.env.DOCKER_HOST, DOCTEST_CACHE_DIR: withServers(), TESTCONTAINERS_RYUK_DISABLED: undefined };
+const env = {
+  DOCKER_HOST: process.env.DOCKER_HOST,
+  DOCTEST_CACHE_DIR: withServers(),
+  TESTCONTAINERS_RYUK_DISABLED: undefined,
+};
 const docker = (...args) => execFileSync('docker', args, { encoding: 'utf8' }).trim();
 const containers = () => docker('ps', '--all', '--filter', `ancestor=${IMAGE}`, '--format', '{{.Ports}} {{.ID}}');
 
 beforeAll(async () => {
   const base = process.env.TEST_BASE_IMAGE ? ['--base', process.env.TEST_BASE_IMAGE, '--host-java'] : [];
-  const { code, stderr } = await start(process.execPath, [join(ROOT, 'containers/build-image.mjs'), '--tag', IMAGE, ...base], ROOT, env).ended;
+  const { code, stderr } = await start(
+    process.execPath,
+    [join(ROOT, 'containers/build-image.mjs'), '--tag', IMAGE, ...base],
+    ROOT,
+    env,
+  ).ended;
   expect(code, stderr).toBe(0);
 });
 afterAll(() => rmSync(env.DOCTEST_CACHE_DIR, { recursive: true }));
 
 test('the same page passes in a container, with its settings and config, and a death is survived', async () => {
-  const named = request('GET /_cat/nodes?h=name') + response('ours') + request('GET /_analyze\n{ "tokenizer": "standard", "filter": [{ "type": "stop", "stopwords_path": "stop.txt" }], "text": "hush" }') + response('{ "tokens": [] }');
+  const named =
+    request('GET /_cat/nodes?h=name') +
+    response('ours') +
+    request(
+      'GET /_analyze\n{ "tokenizer": "standard", "filter": [{ "type": "stop", "stopwords_path": "stop.txt" }], "text": "hush" }',
+    ) +
+    response('{ "tokens": [] }');
   const config = { image: IMAGE, settings: { 'node.name': 'ours' }, configDir: 'config' };
-  const run = await check(folderWith({ 'a.md': fence('esql', KILLER), 'b.md': EVERYWHERE + named, 'config/stop.txt': 'hush\n', 'doctest.config.json': config }), [], env);
+  const run = await check(
+    folderWith({
+      'a.md': fence('esql', KILLER),
+      'b.md': EVERYWHERE + named,
+      'config/stop.txt': 'hush\n',
+      'doctest.config.json': config,
+    }),
+    [],
+    env,
+  );
   expect(run.statuses, run.stdout).toEqual(['failed', ...new Array(5).fill('passed')]);
-  expect(run.findings[0]).toMatchObject({ rule: 'server-died', message: expect.stringContaining('NoClassDefFoundError') });
+  expect(run.findings[0]).toMatchObject({
+    rule: 'server-died',
+    message: expect.stringContaining('NoClassDefFoundError'),
+  });
   expect(containers()).toBe('');
 });
 
@@ -55,7 +82,10 @@ test('Ctrl-C writes the report, and removes it', async () => {
 
 test('one that cannot start is exit code 3, with its last words', async () => {
   const cwd = folderWith({ 'a.md': EVERYWHERE, 'doctest.config.json': { image: IMAGE, settings: { 'no.such': 1 } } });
-  expect(await doctest(cwd, [], env)).toMatchObject({ code: 3, stderr: expect.stringContaining('unknown setting [no.such]') });
+  expect(await doctest(cwd, [], env)).toMatchObject({
+    code: 3,
+    stderr: expect.stringContaining('unknown setting [no.such]'),
+  });
   expect(containers()).toBe('');
 });
 
@@ -63,10 +93,17 @@ test('auto takes the official name when the engine has it, and otherwise says wh
   const registry = await proxyTo('');
   registry.close();
   const prefix = `${new URL(registry.url).host}/`;
-  const run = () => check(folderWith({ 'a.md': EVERYWHERE }), [], { ...env, TESTCONTAINERS_HUB_IMAGE_NAME_PREFIX: prefix });
-  expect(await run()).toMatchObject({ code: 0, stderr: expect.stringMatching(/elasticsearch:8.19.21 cannot be had.*A Java process is used instead/) });
+  const run = () =>
+    check(folderWith({ 'a.md': EVERYWHERE }), [], { ...env, TESTCONTAINERS_HUB_IMAGE_NAME_PREFIX: prefix });
+  expect(await run()).toMatchObject({
+    code: 0,
+    stderr: expect.stringMatching(/elasticsearch:8.19.21 cannot be had.*A Java process is used instead/),
+  });
   docker('tag', IMAGE, `${prefix}elasticsearch:8.19.21`);
   onTestFinished(() => void docker('rmi', `${prefix}elasticsearch:8.19.21`));
   const inDocker = await run();
-  expect([problemsOf(inDocker), inDocker.stderr]).toEqual([[], expect.stringContaining('from the image elasticsearch:8.19.21')]);
+  expect([problemsOf(inDocker), inDocker.stderr]).toEqual([
+    [],
+    expect.stringContaining('from the image elasticsearch:8.19.21'),
+  ]);
 });

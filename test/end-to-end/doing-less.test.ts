@@ -26,7 +26,11 @@ test('a pass is remembered until its page, setup, include or config changes, and
   expect(await after({ 'part.txt': 'PUT /d\n' })).toEqual(['cached', 'passed', 'cached']);
   expect(await after({ 'setups/one.console': 'PUT /a\n' })).toEqual(['failed', 'cached', 'cached']);
   expect(await after({})).toEqual(['failed', 'cached', 'cached']);
-  expect(await after({ 'doctest.config.json': { substitutions: ['s/PUT \\/c/PUT \\/C/'] } })).toEqual(['failed', 'cached', 'failed']);
+  expect(await after({ 'doctest.config.json': { substitutions: ['s/PUT \\/c/PUT \\/C/'] } })).toEqual([
+    'failed',
+    'cached',
+    'failed',
+  ]);
   expect(marks(await check(cwd))).toEqual(['failed', 'passed', 'failed']);
 });
 
@@ -42,7 +46,8 @@ test('a cached run starts no server, another server starts afresh, and a damaged
 
 test('--changed follows setups and includes', async () => {
   const cwd = folderWith(TREE);
-  const git = (...args) => execFileSync('git', ['-c', 'user.name=test', '-c', 'user.email=test@invalid', ...args], { cwd, stdio: 'pipe' });
+  const git = (...args) =>
+    execFileSync('git', ['-c', 'user.name=test', '-c', 'user.email=test@invalid', ...args], { cwd, stdio: 'pipe' });
   const commit = () => [git('add', '.'), git('commit', '-m', 'Save')];
   const files = async (flag) => (await check(cwd, [flag])).results.map(({ file }) => file);
   git('init');
@@ -52,17 +57,42 @@ test('--changed follows setups and includes', async () => {
   expect(await files('--changed')).toEqual(['a.md', 'new.md']);
   commit();
   writeFiles(cwd, { 'part.txt': 'PUT /d\n' });
-  expect([await files('--changed'), await files('--changed=HEAD~')]).toEqual([['b.adoc'], ['a.md', 'b.adoc', 'new.md']]);
-  expect(await doctest(cwd, ['--changed=nowhere'])).toMatchObject({ code: 2, stderr: expect.stringContaining('since nowhere') });
+  expect([await files('--changed'), await files('--changed=HEAD~')]).toEqual([
+    ['b.adoc'],
+    ['a.md', 'b.adoc', 'new.md'],
+  ]);
+  expect(await doctest(cwd, ['--changed=nowhere'])).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('since nowhere'),
+  });
 });
 
 test('shards merged, two workers, and a shuffled order each equal one whole run', async () => {
-  const cwd = folderWith({ ...TREE, 'd.md': count(2) + count(1) + response('{}'), 'e.md': response('{}') + EVERYWHERE });
-  const essence = ({ code, report }) => ({ code, ...report, timing: 0, seed: 0, results: report.results.map((result) => ({ ...result, durationMs: 0, curl: 0, diagnostics: result.diagnostics.length })) });
+  const cwd = folderWith({
+    ...TREE,
+    'd.md': count(2) + count(1) + response('{}'),
+    'e.md': response('{}') + EVERYWHERE,
+  });
+  const essence = ({ code, report }) => ({
+    code,
+    ...report,
+    timing: 0,
+    seed: 0,
+    results: report.results.map((result) => ({
+      ...result,
+      durationMs: 0,
+      curl: 0,
+      diagnostics: result.diagnostics.length,
+    })),
+  });
   const whole = essence(await check(cwd));
-  for (const index of [1, 2, 3, 4]) await doctest(cwd, ['--no-cache', '--shard', `${index}/4`, '--reporter', `json=${index}.json`]);
+  for (const index of [1, 2, 3, 4])
+    await doctest(cwd, ['--no-cache', '--shard', `${index}/4`, '--reporter', `json=${index}.json`]);
   expect(essence(await cached(cwd, ['merge', '1.json', '2.json', '3.json', '4.json']))).toEqual(whole);
-  expect(await doctest(cwd, ['merge', '1.json', '2.json', '4.json'])).toMatchObject({ code: 2, stderr: expect.stringContaining('3/4 is missing') });
+  expect(await doctest(cwd, ['merge', '1.json', '2.json', '4.json'])).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('3/4 is missing'),
+  });
   expect(essence(await check(cwd, ['--workers', '2']))).toEqual(whole);
   expect(essence(await check(cwd, ['--shuffle=9']))).toEqual(whole);
 });
@@ -81,7 +111,7 @@ test('--watch reruns just what a save touches', async () => {
   expect(await after({ 'c.md': request('PUT /c', 'TEST') + request('PUT /D') })).toEqual(['failed c.md:6']);
   expect(await after({ 'setups/one.console': 'PUT /a\n' })).toEqual(['failed a.md:1']);
   expect(await after({ 'part.txt': 'PUT /e\n' })).toEqual(['passed b.adoc:2']);
-  expect(await after({ 'doctest.config.json': '{' })).toBeNull();
+  expect(await after({ 'doctest.config.json': '{' })).toBeUndefined();
   expect(await after({ 'doctest.config.json': {} })).toEqual(['failed a.md:1', 'failed c.md:6']);
   expect(await after({ 'new/f.md': request('PUT /f') })).toEqual(['passed new/f.md:1']);
   child.kill('SIGINT');
@@ -97,7 +127,16 @@ test('a warm server is found by later runs, cleaned of what was done by hand, an
   await fetch(`${url}/a`, { method: 'PUT' });
   expect(await check(cwd, [], env)).toMatchObject({ code: 0, stderr: '' });
   expect((await server('status')).stdout).toContain(url);
-  await expect.poll(() => fetch(url).then(() => 'up', () => 'down'), SOON).toBe('down');
+  await expect
+    .poll(
+      () =>
+        fetch(url).then(
+          () => 'up',
+          () => 'down',
+        ),
+      SOON,
+    )
+    .toBe('down');
   expect((await server('status')).code).toBe(3);
 });
 
@@ -106,10 +145,20 @@ test('with a baseline, only new failures fail, lines may move, and stale entries
   const cwd = folderWith({ ...TREE, 'a.md': wrong + unsent, 'd.md': response('{}') + request('PUT /d') });
   const run = (files, ...args) => check(writeFiles(cwd, files), ['--baseline', 'known.json', ...args]);
   expect((await run({}, '--update-baseline')).code).toBe(0);
-  expect(await run({ 'a.md': `Prose.\n\n${unsent}${wrong}` }, '--bail')).toMatchObject({ code: 0, report: { summary: { failed: 2, blocked: 1, skipped: 0 } } });
+  expect(await run({ 'a.md': `Prose.\n\n${unsent}${wrong}` }, '--bail')).toMatchObject({
+    code: 0,
+    report: { summary: { failed: 2, blocked: 1, skipped: 0 } },
+  });
   expect((await run({ 'a.md': wrong.replace('...', '"more": 1, ...') + unsent })).code).toBe(1);
   expect((await run({ 'a.md': wrong + unsent, 'c.md': request('PUT /C') })).code).toBe(1);
-  const stale = async (...args) => (await run({ 'a.md': count(1) + unsent, 'c.md': TREE['c.md'] }, ...args)).rules.filter((rule) => rule === 'stale-baseline');
-  expect([await stale(), await stale('c.md'), await stale('a.md', '--update-baseline')]).toEqual([['stale-baseline'], [], []]);
+  const stale = async (...args) =>
+    (await run({ 'a.md': count(1) + unsent, 'c.md': TREE['c.md'] }, ...args)).rules.filter(
+      (rule) => rule === 'stale-baseline',
+    );
+  expect([await stale(), await stale('c.md'), await stale('a.md', '--update-baseline')]).toEqual([
+    ['stale-baseline'],
+    [],
+    [],
+  ]);
   expect((await run({})).code).toBe(0);
 });

@@ -15,13 +15,24 @@ const SOON = { timeout: 60_000, interval: 100 };
 
 test('when our server dies or hangs, that snippet fails, and the rest run on a new one', async () => {
   const page = request('PUT /a') + fence('esql', KILLER) + request('GET /a') + HANG + request('GET /a');
-  const { statuses, findings } = await check(folderWith({ 'a.md': page, 'b.md': request('PUT /a') }), ['--timeout', '5s'], cold());
+  const { statuses, findings } = await check(
+    folderWith({ 'a.md': page, 'b.md': request('PUT /a') }),
+    ['--timeout', '5s'],
+    cold(),
+  );
   expect(statuses).toEqual(['passed', 'failed', 'passed', 'failed', 'passed', 'passed']);
-  expect(findings).toMatchObject([{ rule: 'server-died', message: expect.stringContaining('NoClassDefFoundError') }, { rule: 'missing-module' }, { rule: 'timeout' }]);
+  expect(findings).toMatchObject([
+    { rule: 'server-died', message: expect.stringContaining('NoClassDefFoundError') },
+    { rule: 'missing-module' },
+    { rule: 'timeout' },
+  ]);
 });
 
 test('a warm server that a page kills is there again for the rest, and for the next run', async () => {
-  expect((await check(folderWith({ 'a.md': fence('esql', KILLER), 'b.md': request('PUT /a') }))).statuses).toEqual(['failed', 'passed']);
+  expect((await check(folderWith({ 'a.md': fence('esql', KILLER), 'b.md': request('PUT /a') }))).statuses).toEqual([
+    'failed',
+    'passed',
+  ]);
   expect(await check(folderWith({ 'a.md': EVERYWHERE }))).toMatchObject({ code: 0, stderr: '' });
 });
 
@@ -31,13 +42,28 @@ async function hangingRun() {
   probe.close();
   const { port } = new URL(probe.url);
   const config = { settings: { 'http.port': port, 'network.host': '0.0.0.0', 'http.host': '0.0.0.0' } };
-  const run = startDoctest(folderWith({ 'a.md': request('PUT /a') + HANG, 'doctest.config.json': config }), ['--reporter', 'json'], cold());
+  const run = startDoctest(
+    folderWith({ 'a.md': request('PUT /a') + HANG, 'doctest.config.json': config }),
+    ['--reporter', 'json'],
+    cold(),
+  );
   onTestFinished(() => run.child.kill('SIGKILL'));
-  await expect.poll(() => fetch(`${probe.url}/_tasks?actions=*health`).then(async (tasks) => (await fetch(`${probe.url}/a`)).ok && tasks.text()), SOON).toContain('monitor/health');
+  await expect
+    .poll(
+      () =>
+        fetch(`${probe.url}/_tasks?actions=*health`).then(
+          async (tasks) => (await fetch(`${probe.url}/a`)).ok && tasks.text(),
+        ),
+      SOON,
+    )
+    .toContain('monitor/health');
   return { ...run, port, trace: traceOf(run.child.pid) };
 }
 
-test.each([['SIGINT', 130], ['SIGTERM', 143]])('%s writes the results so far, and leaves nothing', async (signal, code) => {
+test.each([
+  ['SIGINT', 130],
+  ['SIGTERM', 143],
+])('%s writes the results so far, and leaves nothing', async (signal, code) => {
   const { child, ended, trace } = await hangingRun();
   expect(trace.folders).not.toEqual([]);
   child.kill(signal);
@@ -62,15 +88,27 @@ test('Ctrl-C while the server starts leaves nothing', async () => {
 
 test('a port in use and an unknown setting are exit code 3, with the cause', async () => {
   const failure = (settings) => doctest(folderWith({ 'a.md': EVERYWHERE, 'doctest.config.json': { settings } }), []);
-  expect(await failure({ 'http.port': new URL((await proxyTo('')).url).port })).toMatchObject({ code: 3, stderr: expect.stringContaining('Address already in use') });
-  expect(await failure({ 'no.such': 1 })).toMatchObject({ code: 3, stderr: expect.stringContaining('unknown setting [no.such]') });
+  expect(await failure({ 'http.port': new URL((await proxyTo('')).url).port })).toMatchObject({
+    code: 3,
+    stderr: expect.stringContaining('Address already in use'),
+  });
+  expect(await failure({ 'no.such': 1 })).toMatchObject({
+    code: 3,
+    stderr: expect.stringContaining('unknown setting [no.such]'),
+  });
 });
 
 test('an unreachable Maven is exit code 3, and leaves nothing in the cache', async () => {
   const closed = await proxyTo('');
   closed.close();
-  const home = folderWith({ '.m2/settings.xml': `<settings><mirrors><mirror><id>closed</id><mirrorOf>*</mirrorOf><url>${closed.url}</url></mirror></mirrors></settings>` });
-  const run = await doctest(folderWith({ 'a.md': EVERYWHERE }), [], { DOCTEST_CACHE_DIR: home, MAVEN_OPTS: `-Duser.home=${home}`, MAVEN_ARGS: '' });
+  const home = folderWith({
+    '.m2/settings.xml': `<settings><mirrors><mirror><id>closed</id><mirrorOf>*</mirrorOf><url>${closed.url}</url></mirror></mirrors></settings>`,
+  });
+  const run = await doctest(folderWith({ 'a.md': EVERYWHERE }), [], {
+    DOCTEST_CACHE_DIR: home,
+    MAVEN_OPTS: `-Duser.home=${home}`,
+    MAVEN_ARGS: '',
+  });
   expect(run).toMatchObject({ code: 3, stderr: expect.stringMatching(/Maven could not fetch[^]*Check the network/) });
   expect(readdirSync(join(home, 'servers'))).toEqual([]);
 });
@@ -91,10 +129,23 @@ test('a distribution runs from an archive, with a folder of its own config', asy
   const shelf = join(env.DOCTEST_CACHE_DIR, 'servers');
   const config = { distribution: 'es.tar', configDir: 'config' };
   const page = request('GET /_cluster/health?filter_path=cluster_name') + response('{ "cluster_name": "ours" }');
-  const cwd = folderWith({ 'a.md': page, 'doctest.config.json': config, 'config/elasticsearch.yml': 'cluster.name: ours\n' });
-  execFileSync('tar', ['-cf', join(cwd, 'es.tar'), '-C', shelf, readdirSync(shelf).find((name) => name.startsWith('elasticsearch-8'))]);
+  const cwd = folderWith({
+    'a.md': page,
+    'doctest.config.json': config,
+    'config/elasticsearch.yml': 'cluster.name: ours\n',
+  });
+  execFileSync('tar', [
+    '-cf',
+    join(cwd, 'es.tar'),
+    '-C',
+    shelf,
+    readdirSync(shelf).find((name) => name.startsWith('elasticsearch-8')),
+  ]);
   expect(problemsOf(await check(cwd, [], { DOCTEST_CACHE_DIR: folderWith() }))).toEqual([]);
-  expect(await doctest(cwd, ['--distribution', 'config'], env)).toMatchObject({ code: 2, stderr: expect.stringContaining('not an Elasticsearch distribution') });
+  expect(await doctest(cwd, ['--distribution', 'config'], env)).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('not an Elasticsearch distribution'),
+  });
 });
 
 test('a read-only docs folder can be tested, and --update says why it cannot write', async () => {
@@ -102,12 +153,31 @@ test('a read-only docs folder can be tested, and --update says why it cannot wri
   const top = folderWith({ 'docs/a.md': page });
   // Root may write anywhere, so root runs a copy of the tool as another user.
   const isRoot = process.getuid() === 0;
-  for (const part of isRoot ? ['dist', 'package.json', 'node_modules'] : []) cpSync(join(ROOT, part), join(top, part), { recursive: true, filter: (path) => !path.includes('.cache') });
+  for (const part of isRoot ? ['dist', 'package.json', 'node_modules'] : [])
+    cpSync(join(ROOT, part), join(top, part), { recursive: true, filter: (path) => !path.includes('.cache') });
   chmodSync(top, 0o755);
   chmodSync(join(top, 'docs'), 0o555);
   onTestFinished(() => chmodSync(join(top, 'docs'), 0o755));
-  const args = [join(isRoot ? top : ROOT, 'dist/cli/bin.js'), '--update', '--reporter', 'json', '--url', (await emptyCluster()).url];
-  const run = digest(await start(process.execPath, args, join(top, 'docs'), { DOCTEST_CACHE_DIR: join(top, 'docs/cache') }, isRoot ? { uid: 65534 } : {}).ended);
-  expect([run.code, run.findings.at(-1).message]).toEqual([1, expect.stringContaining('cannot be written: permission is denied')]);
+  const args = [
+    join(isRoot ? top : ROOT, 'dist/cli/bin.js'),
+    '--update',
+    '--reporter',
+    'json',
+    '--url',
+    (await emptyCluster()).url,
+  ];
+  const run = digest(
+    await start(
+      process.execPath,
+      args,
+      join(top, 'docs'),
+      { DOCTEST_CACHE_DIR: join(top, 'docs/cache') },
+      isRoot ? { uid: 65534 } : {},
+    ).ended,
+  );
+  expect([run.code, run.findings.at(-1).message]).toEqual([
+    1,
+    expect.stringContaining('cannot be written: permission is denied'),
+  ]);
   expect(readFileSync(join(top, 'docs/a.md'), 'utf8')).toBe(page);
 });

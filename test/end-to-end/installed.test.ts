@@ -15,11 +15,15 @@ async function succeed(program, args, cwd) {
 }
 
 let top;
-const project = (name) => writeFiles(join(top, name), { 'package.json': { private: true, type: 'module' }, 'docs/a.md': EVERYWHERE });
+const project = (name) =>
+  writeFiles(join(top, name), { 'package.json': { private: true, type: 'module' }, 'docs/a.md': EVERYWHERE });
 
 beforeAll(async () => {
   top = temporaryFolder();
-  const tarball = (await succeed('npm', ['pack', '--silent', '--ignore-scripts', '--pack-destination', top], ROOT)).trim().split('\n').at(-1);
+  const tarball = (await succeed('npm', ['pack', '--silent', '--ignore-scripts', '--pack-destination', top], ROOT))
+    .trim()
+    .split('\n')
+    .at(-1);
   await succeed('npm', ['install', ...NPM, join(top, tarball)], project('packed'));
 });
 afterAll(() => rmSync(top, { recursive: true, force: true }));
@@ -27,14 +31,24 @@ afterAll(() => rmSync(top, { recursive: true, force: true }));
 test('from the tarball, which ships containers/ and no tests or Vitest, npx doctest runs', async () => {
   const cwd = join(top, 'packed');
   expect(await succeed('npx', ['--no', 'doctest', 'docs/'], cwd)).toContain('3 passed');
-  expect(readdirSync(join(cwd, 'node_modules/elasticsearch-doctest')).sort()).toEqual(['README.md', 'containers', 'dist', 'docs', 'package.json']);
+  expect(readdirSync(join(cwd, 'node_modules/elasticsearch-doctest')).sort()).toEqual([
+    'README.md',
+    'containers',
+    'dist',
+    'docs',
+    'package.json',
+  ]);
   expect(existsSync(join(cwd, 'node_modules/vitest'))).toBe(false);
 });
 
 test('from a git URL too', async () => {
   const checkout = join(top, 'checkout');
-  cpSync(ROOT, checkout, { recursive: true, filter: (path) => !/^(?:node_modules|dist|\.git)$/.test(path.slice(ROOT.length)) });
-  for (const args of [['init'], ['add', '.'], ['commit', '-m', 'Save']]) await succeed('git', ['-c', 'user.name=test', '-c', 'user.email=test@invalid', ...args], checkout);
+  cpSync(ROOT, checkout, {
+    recursive: true,
+    filter: (path) => !/^(?:node_modules|dist|\.git)$/.test(path.slice(ROOT.length)),
+  });
+  for (const args of [['init'], ['add', '.'], ['commit', '-m', 'Save']])
+    await succeed('git', ['-c', 'user.name=test', '-c', 'user.email=test@invalid', ...args], checkout);
   await succeed('npm', ['install', ...NPM, `git+file://${checkout}`], project('cloned'));
   expect(await succeed('npx', ['--no', 'doctest', 'docs/'], join(top, 'cloned'))).toContain('3 passed');
 });
@@ -46,7 +60,11 @@ const report: Report = await run({ paths: ['docs'], ...defineConfig({ strict: tr
 const error: unknown = await lint({ stirct: true }).catch((thrown: unknown) => thrown);
 console.log(report.summary.passed, error instanceof DoctestError && error.exitCode);`;
   const cwd = writeFiles(join(top, 'packed'), { 'use.ts': program });
-  await succeed(process.execPath, [join(ROOT, 'node_modules/typescript/bin/tsc'), '--strict', '--module', 'nodenext', '--types', 'node', 'use.ts'], cwd);
+  await succeed(
+    process.execPath,
+    [join(ROOT, 'node_modules/typescript/bin/tsc'), '--strict', '--module', 'nodenext', '--types', 'node', 'use.ts'],
+    cwd,
+  );
   expect(await succeed(process.execPath, ['use.js'], cwd)).toBe('3 2\n');
 });
 
@@ -55,21 +73,28 @@ const COUNT = request('GET /a/_count', 'TEST[setup:one]') + response('{\n  "coun
 /** A project with the installed package, and the Vitest of this checkout. */
 function vitestProject() {
   const cwd = folderWith({
-    'vitest.config.mjs': "import doctest from 'elasticsearch-doctest/vitest';\nexport default { plugins: [doctest({ cache: false })] };",
+    'vitest.config.mjs':
+      "import doctest from 'elasticsearch-doctest/vitest';\nexport default { plugins: [doctest({ cache: false })] };",
     'docs/a.md': EVERYWHERE,
     'docs/b.md': COUNT + request('GET /later', 'TEST[skip:not yet]'),
     'docs/c.adoc': 'Only prose.',
     'docs/setups/one.console': 'PUT /a/_doc/1?refresh\n{}\n',
   });
   mkdirSync(join(cwd, 'node_modules'));
-  cpSync(join(top, 'packed/node_modules/elasticsearch-doctest'), join(cwd, 'node_modules/elasticsearch-doctest'), { recursive: true });
-  for (const name of readdirSync(join(ROOT, 'node_modules')).filter((one) => !one.startsWith('.'))) symlinkSync(join(ROOT, 'node_modules', name), join(cwd, 'node_modules', name));
-  const vitest = (args, env = {}) => start(process.execPath, [join(ROOT, 'node_modules/vitest/vitest.mjs'), ...args], cwd, { NO_COLOR: '1', ...env });
+  cpSync(join(top, 'packed/node_modules/elasticsearch-doctest'), join(cwd, 'node_modules/elasticsearch-doctest'), {
+    recursive: true,
+  });
+  for (const name of readdirSync(join(ROOT, 'node_modules')).filter((one) => !one.startsWith('.')))
+    symlinkSync(join(ROOT, 'node_modules', name), join(cwd, 'node_modules', name));
+  const vitest = (args, env = {}) =>
+    start(process.execPath, [join(ROOT, 'node_modules/vitest/vitest.mjs'), ...args], cwd, { NO_COLOR: '1', ...env });
   return { cwd, vitest };
 }
 
 test('under Vitest, pages share one server, and a failure shows a frame of the page', async () => {
-  const { code, stdout, stderr } = await vitestProject().vitest(['run'], { DOCTEST_CACHE_DIR: withServers(folderWith()) }).ended;
+  const { code, stdout, stderr } = await vitestProject().vitest(['run'], {
+    DOCTEST_CACHE_DIR: withServers(folderWith()),
+  }).ended;
   expect([code, stdout]).toEqual([1, expect.stringMatching(/Tests +1 failed \| 3 passed \| 2 skipped/)]);
   expect(stderr.match(/Starting Elasticsearch/g)).toHaveLength(1);
   expect(stderr).toMatch(/count differs[^]*docs\/b\.md:8:12[^]* 8\| +"count": 2,\n +\| +\^/);
@@ -79,7 +104,10 @@ test("Vitest's filters, shards and reporters work", async () => {
   const { vitest } = vitestProject();
   const tests = async (...args) => {
     const { testResults } = JSON.parse((await vitest(['run', '--reporter=json', ...args]).ended).stdout);
-    return testResults.flatMap(({ assertionResults }) => assertionResults).filter(({ status }) => status === 'passed' || status === 'failed').map(({ title }) => title);
+    return testResults
+      .flatMap(({ assertionResults }) => assertionResults)
+      .filter(({ status }) => status === 'passed' || status === 'failed')
+      .map(({ title }) => title);
   };
   expect(await tests('-t', 'FROM lakes')).toEqual(['FROM lakes | KEEP depth']);
   expect(await tests('docs/b.md')).toEqual(['GET /a/_count']);

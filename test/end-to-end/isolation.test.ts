@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { check, problemsOf } from '../support/cli.js';
-import { emptyCluster } from '../support/cluster.js';
+import { emptyCluster, proxyTo } from '../support/cluster.js';
 import { OLD } from '../support/old-server.js';
 import { folderWith, request, response } from '../support/pages.js';
 
@@ -23,14 +23,29 @@ const REPOSITORY = 'PUT /_snapshot/r\n{ "type": "fs", "settings": { "location": 
 
 /** What one scenario leaves, and how the next would see it. */
 const ON_OLD = [
-  ['PUT /a\n{ "aliases": { "b": {} }, "settings": { "blocks.read_only": true } }\nPUT /c\nPOST /c/_close', absent('/b') + absent('/c')],
+  [
+    'PUT /a\n{ "aliases": { "b": {} }, "settings": { "blocks.read_only": true } }\nPUT /c\nPOST /c/_close',
+    absent('/b') + absent('/c'),
+  ],
   ['PUT /_template/t\n{ "index_patterns": ["t*"] }', absent('/_template/t')],
   ['PUT /_ingest/pipeline/p\n{ "processors": [] }', absent('/_ingest/pipeline/p')],
   ['PUT /_scripts/s\n{ "script": { "lang": "painless", "source": "1" } }', absent('/_scripts/s')],
-  ['PUT /_ilm/policy/p\n{ "policy": { "phases": {} } }\nPOST /_ilm/stop', absent('/_ilm/policy/p') + shows('/_ilm/status', '{ "operation_mode": "RUNNING" }')],
-  ['PUT /a\nPUT /_cluster/settings\n{ "persistent": { "search.max_buckets": 5 }, "transient": { "cluster.blocks.read_only": true } }', shows('/_cluster/settings', '{ "persistent": {}, "transient": {} }')],
-  [`PUT /a\n${REPOSITORY}\nPUT /_snapshot/r/s?wait_for_completion=true\nDELETE /_snapshot/r`, request(`${REPOSITORY}\nGET /_snapshot/r/s`, 'TEST[catch:missing]') + absent('/_snapshot/r')],
-  [`PUT /a\n${REPOSITORY}\nPUT /_snapshot/r/s?wait_for_completion=true\nPOST /_snapshot/r/s/_restore\n{ "indices": "a", "rename_pattern": "a", "rename_replacement": "b" }`, absent('/b')],
+  [
+    'PUT /_ilm/policy/p\n{ "policy": { "phases": {} } }\nPOST /_ilm/stop',
+    absent('/_ilm/policy/p') + shows('/_ilm/status', '{ "operation_mode": "RUNNING" }'),
+  ],
+  [
+    'PUT /a\nPUT /_cluster/settings\n{ "persistent": { "search.max_buckets": 5 }, "transient": { "cluster.blocks.read_only": true } }',
+    shows('/_cluster/settings', '{ "persistent": {}, "transient": {} }'),
+  ],
+  [
+    `PUT /a\n${REPOSITORY}\nPUT /_snapshot/r/s?wait_for_completion=true\nDELETE /_snapshot/r`,
+    request(`${REPOSITORY}\nGET /_snapshot/r/s`, 'TEST[catch:missing]') + absent('/_snapshot/r'),
+  ],
+  [
+    `PUT /a\n${REPOSITORY}\nPUT /_snapshot/r/s?wait_for_completion=true\nPOST /_snapshot/r/s/_restore\n{ "indices": "a", "rename_pattern": "a", "rename_replacement": "b" }`,
+    absent('/b'),
+  ],
   [
     'PUT /a/_doc/1\n{ "t": "2020-01-01" }\nPUT /_xpack/rollup/job/j\n{ "index_pattern": "a", "rollup_index": "rolled", "cron": "* * * * * ?", "page_size": 1, "groups": { "date_histogram": { "field": "t", "interval": "1d" } } }\nPOST /_xpack/rollup/job/j/_start',
     shows('/_xpack/rollup/job/_all', '{ "jobs": [] }') + absent('/rolled'),
@@ -43,13 +58,19 @@ const ON_OLD = [
 ];
 
 const ON_NEW = [
-  ['PUT /_component_template/c\n{ "template": {} }\nPUT /_index_template/t\n{ "index_patterns": ["t*"], "composed_of": ["c"] }', absent('/_index_template/t') + absent('/_component_template/c')],
+  [
+    'PUT /_component_template/c\n{ "template": {} }\nPUT /_index_template/t\n{ "index_patterns": ["t*"], "composed_of": ["c"] }',
+    absent('/_index_template/t') + absent('/_component_template/c'),
+  ],
   ['PUT /h\n{ "settings": { "hidden": true } }\nPOST /h/_pit?keep_alive=1h', absent('/h')],
 ];
 
 const pageOf = (cases) => cases.map(([leaves, sees]) => request(leaves, 'TEST') + sees).join('');
 
-describe.each([['6.8.23', OLD, ON_OLD], ['8.19.21', {}, ON_NEW]])('on %s, no scenario sees what another left', (version, config, cases) => {
+describe.each([
+  ['6.8.23', OLD, ON_OLD],
+  ['8.19.21', {}, ON_NEW],
+])('on %s, no scenario sees what another left', (version, config, cases) => {
   const files = { 'a.md': pageOf(cases), 'doctest.config.json': config };
 
   test('on our own server, which needs no restart for it', async () => {
@@ -67,17 +88,42 @@ describe.each([['6.8.23', OLD, ON_OLD], ['8.19.21', {}, ON_NEW]])('on %s, no sce
 
 test('a built-in template that a page deletes or changes comes back', async () => {
   const sees = shows('/_template/.watches?filter_path=*.order', '{ ".watches": { "order": 2147483647 } }');
-  const page = pageOf([['DELETE /_template/.watches', sees], ['PUT /_template/.watches\n{ "index_patterns": ["w"] }', sees]]);
+  const page = pageOf([
+    ['DELETE /_template/.watches', sees],
+    ['PUT /_template/.watches\n{ "index_patterns": ["w"] }', sees],
+  ]);
   expect(problemsOf(await check(folderWith({ 'a.md': page, 'doctest.config.json': OLD })))).toEqual([]);
 });
 
-test('an open scroll does not reach a scenario that shares the state', async () => {
-  const page = request('GET /library/_search?scroll=1h&size=1', 'TEST[setup:library]') + request('DELETE /_search/scroll/_all', 'TEST[setup:library]') + response('{ "succeeded": true, "num_freed": 0 }');
-  expect(problemsOf(await check(folderWith({ 'a.md': page })))).toEqual([]);
+test('scenarios that only read share one setup, and a scroll is closed between them', async () => {
+  const proxy = await proxyTo((await emptyCluster()).url);
+  const page = ['GET /library/_search?scroll=1h', 'GET /library/_count'].map((one) =>
+    request(one, 'TEST[setup:library]'),
+  );
+  expect(problemsOf(await check(folderWith({ 'a.md': page.join('') }), ['--url', proxy.url]))).toEqual([]);
+  const sent = proxy.seen
+    .filter(({ path }) => /library|scroll/.test(path))
+    .map(({ method, path, status }) => `${method} ${path.split('?')[0]} ${status}`);
+  expect(sent).toEqual(
+    [
+      'PUT /library',
+      'POST /library/_bulk',
+      'GET /library/_search',
+      'DELETE /_search/scroll',
+      'GET /library/_count',
+      'DELETE /library',
+    ].map((one) => `${one} 200`),
+  );
 });
 
 test('a data stream that this server has no API to delete is gone all the same, by a restart', async () => {
-  const leaves = 'PUT /_index_template/t\n{ "index_patterns": ["s"], "data_stream": {} }\nPOST /s/_doc\n{ "@timestamp": 1 }';
-  const run = await check(folderWith({ 'a.md': pageOf([[leaves, absent('/s/_search') + absent('/_index_template/t')]]) }));
-  expect([problemsOf(run), run.stderr]).toEqual([[], expect.stringContaining('Restarting Elasticsearch for a clean state')]);
+  const leaves =
+    'PUT /_index_template/t\n{ "index_patterns": ["s"], "data_stream": {} }\nPOST /s/_doc\n{ "@timestamp": 1 }';
+  const run = await check(
+    folderWith({ 'a.md': pageOf([[leaves, absent('/s/_search') + absent('/_index_template/t')]]) }),
+  );
+  expect([problemsOf(run), run.stderr]).toEqual([
+    [],
+    expect.stringContaining('Restarting Elasticsearch for a clean state'),
+  ]);
 });

@@ -12,25 +12,48 @@ const ROW = 'ROW a = 11, b = "x22", c = [33, 44]';
 /** Each number from 11 to 44 in a response is a value to spoil. */
 function truePage(block, isMarkdown) {
   const pairs = [
-    [block('console', 'PUT /a/_doc/1\n{"n": 11, "s": "x22", "l": [33, {"m": 44}]}\nGET /a/_doc/1'), block('console-result', '{\n\t"_source" : { "s": "x22", "n": 11, <1>\n\t  "l": [33, {"m": 44}] }, // é\n\t...\n}')],
-    [block('console', `POST /_query?format=yaml&filter_path=values\n{"query": """${ROW} | LIMIT 1"""}`), block('yaml', 'values:\n- - 11 # one\n  - "x22"\n  - - 33\n    - 44', 'TESTRESPONSE')],
+    [
+      block('console', 'PUT /a/_doc/1\n{"n": 11, "s": "x22", "l": [33, [44]]}\nGET /a/_doc/1'),
+      block('console-result', '{\n\t"_source" : { "s": "x22", "n": 11, <1>\n\t  "l": [33, [44]] }, // é\n\t...\n}'),
+    ],
+    [
+      block('console', `POST /_query?format=yaml&filter_path=values\n{"query": """${ROW} | LIMIT 1"""}`),
+      block('yaml', 'values:\n- - 11 # one\n  - "x22"\n  - - 33\n    - 44', 'TESTRESPONSE'),
+    ],
     [block('esql', ROW), block('csv', 'a,b,c\n11,x22,"[33, 44]"', 'TESTRESPONSE')],
-    [block('esql', ROW), isMarkdown ? table('a:integer | b:keyword | c:integer', '11 | x22 | [33, 44]') : '[format=dsv,separator=|]\n|===\na:i | b:k   | c:i\n11  | x22   | [33, 44]\n|===\n'],
+    [
+      block('esql', ROW),
+      isMarkdown
+        ? table('a:integer | b:keyword | c:integer', '11 | x22 | [33, 44]')
+        : '[format=dsv,separator=|]\n|===\na:i | b:k   | c:i\n11  | x22   | [33, 44]\n|===\n',
+    ],
   ];
-  return (spoil) => pairs.map(([ask, shown]) => `Some prose.  \n\n${ask}${shown.replace(/11|22|33|44/g, spoil)}`).join('');
+  return (spoil) =>
+    pairs.map(([ask, shown]) => `Some prose.  \n\n${ask}${shown.replace(/11|22|33|44/g, spoil)}`).join('');
 }
 
 test('spoil, update, run: the page passes, and is again what it was, byte for byte', async () => {
-  const saved = fc.constantFrom((text) => Buffer.from(text), (text) => Buffer.from(`\uFEFF${text.replaceAll('\n', '\r\n')}`), (text) => Buffer.from(`\uFEFF${text.trimEnd()}`, 'utf16le'));
+  const saved = fc.constantFrom(
+    (text) => Buffer.from(text),
+    (text) => Buffer.from(`\uFEFF${text.replaceAll('\n', '\r\n')}`),
+    (text) => Buffer.from(`\uFEFF${text.trimEnd()}`, 'utf16le'),
+  );
   const spoils = fc.array(fc.option(fc.integer({ min: 50, max: 99 }), { freq: 2 }), { minLength: 16, maxLength: 16 });
-  const pages = fc.sample(fc.tuple(fc.boolean(), saved, spoils), { seed: 5, numRuns: 12 }).map(([isMarkdown, save, values], index) => {
-    const page = truePage(isMarkdown ? fence : listing, isMarkdown);
-    return { name: `${index}.${isMarkdown ? 'md' : 'adoc'}`, right: save(page((old) => old)), wrong: save(page((old) => values.shift() ?? old)) };
-  });
+  const pages = fc
+    .sample(fc.tuple(fc.boolean(), saved, spoils), { seed: 5, numRuns: 12 })
+    .map(([isMarkdown, save, values], index) => {
+      const page = truePage(isMarkdown ? fence : listing, isMarkdown);
+      return {
+        name: `${index}.${isMarkdown ? 'md' : 'adoc'}`,
+        right: save(page((old) => old)),
+        wrong: save(page((old) => values.shift() ?? old)),
+      };
+    });
   const cwd = folderWith(Object.fromEntries(pages.map(({ name, wrong }) => [name, wrong])));
   const updated = await check(cwd, ['--update']);
   expect([updated.code, problemsOf(updated), updated.report.updated.length]).toEqual([0, [], pages.length]);
-  for (const { name, right } of pages) expect(readFileSync(join(cwd, name)).toString('latin1')).toBe(right.toString('latin1'));
+  for (const { name, right } of pages)
+    expect(readFileSync(join(cwd, name)).toString('latin1')).toBe(right.toString('latin1'));
   expect(await check(cwd, ['--update'])).toMatchObject({ code: 0, report: { updated: [] } });
 });
 
@@ -38,20 +61,27 @@ test('an empty block is filled, with ... for what varies, and the file keeps its
   const cwd = folderWith({ 'a.md': request('POST /a/_doc?filter_path=_id,result\n{}') + response('') });
   chmodSync(join(cwd, 'a.md'), 0o640);
   expect(problemsOf(await check(cwd, ['--update']))).toEqual([]);
-  expect([read(cwd), statSync(join(cwd, 'a.md')).mode & 0o777]).toEqual([expect.stringContaining('{\n  "_id": ...,\n  "result": "created"\n}'), 0o640]);
+  expect([read(cwd), statSync(join(cwd, 'a.md')).mode & 0o777]).toEqual([
+    expect.stringContaining('{\n  "_id": ...,\n  "result": "created"\n}'),
+    0o640,
+  ]);
 });
 
 test('it mends what it can, and says why it leaves the rest', async () => {
-  const page = (count) => [
-    request('GET /_count', 'TEST') + response(`{ "count": ${count}, ... }`),
-    request('POST /a/_doc\n{}') + response('{ "_id": "made-up", ... }'),
-    request('GET /nothing', 'TEST[catch:missing]') + response('{ "status": 400, ... }'),
-    request('GET /nothing') + response(''),
-  ].join('');
+  const page = (count) =>
+    [
+      request('GET /_count', 'TEST') + response(`{ "count": ${count}, ... }`),
+      request('POST /a/_doc\n{}') + response('{ "_id": "made-up", ... }'),
+      request('GET /nothing', 'TEST[catch:missing]') + response('{ "status": 400, ... }'),
+      request('GET /nothing') + response(''),
+    ].join('');
   const cwd = folderWith({ 'a.md': page(5) });
   const { code, statuses, findings } = await check(cwd, ['--update']);
   expect([code, statuses, read(cwd)]).toEqual([1, ['passed', 'failed', 'failed', 'failed'], page(0)]);
-  expect(findings.filter(({ rule }) => rule === 'not-updated').map(({ message }) => message)).toEqual([expect.stringContaining('from run to run'), expect.stringContaining('with an error')]);
+  expect(findings.filter(({ rule }) => rule === 'not-updated').map(({ message }) => message)).toEqual([
+    expect.stringContaining('from run to run'),
+    expect.stringContaining('with an error'),
+  ]);
 });
 
 const STALE = fence('esql', 'ROW a = 1') + table('a:integer', '2');
@@ -66,7 +96,16 @@ test("a server's fault is not written into the page", async () => {
 test.each([1, 2])('a file that is saved during run %i of its query is left as it was saved', async (turn) => {
   const cwd = folderWith({ 'a.md': STALE });
   let asked = 0;
-  const save = ({ path }) => path === '/_query' && ++asked === turn && writeFileSync(join(cwd, 'a.md'), `${STALE}More.`);
-  const { code, findings } = await check(cwd, ['--update', '--url', (await proxyTo((await emptyCluster()).url, save)).url]);
-  expect([code, findings.at(-1).message, read(cwd)]).toEqual([1, expect.stringContaining('changed after it was read'), `${STALE}More.`]);
+  const save = ({ path }) =>
+    path === '/_query' && ++asked === turn && writeFileSync(join(cwd, 'a.md'), `${STALE}More.`);
+  const { code, findings } = await check(cwd, [
+    '--update',
+    '--url',
+    (await proxyTo((await emptyCluster()).url, save)).url,
+  ]);
+  expect([code, findings.at(-1).message, read(cwd)]).toEqual([
+    1,
+    expect.stringContaining('changed after it was read'),
+    `${STALE}More.`,
+  ]);
 });

@@ -10,7 +10,10 @@ import { planOf, snippetsOf } from '../support/plans.js';
 
 async function listed(files) {
   const cwd = folderWith(files);
-  const { report } = await list(await openProject({ paths: [], cwd, env: {}, flags: { cache: false } }), { cwd, env: {} });
+  const { report } = await list(await openProject({ paths: [], cwd, env: {}, flags: { cache: false } }), {
+    cwd,
+    env: {},
+  });
   return report.results;
 }
 
@@ -28,7 +31,11 @@ describe('a block is found, with its annotation, at its own line', () => {
   ])('%s', async (_, page) => {
     const [snippet, ...others] = snippetsOf(await planOf(page));
     expect(others).toEqual([]);
-    expect(snippet).toMatchObject({ block: { span: { line: lineOf(page, '```console') } }, skip: { reason: 'found' }, steps: [{ target: '/here' }] });
+    expect(snippet).toMatchObject({
+      block: { span: { line: lineOf(page, '```console') } },
+      skip: { reason: 'found' },
+      steps: [{ target: '/here' }],
+    });
   });
 
   const delimited = listing('console', 'GET /here', 'TEST[skip:found]');
@@ -39,7 +46,9 @@ describe('a block is found, with its annotation, at its own line', () => {
     ['after a title with passthrough', `= Title\n++++\n<x/>\n++++\n\n${delimited}`],
     ['marked CONSOLE', listing('js', 'GET /here', 'CONSOLE', 'TEST[skip:found]')],
   ])('%s', async (_, page) => {
-    expect(snippetsOf(await planOf(page, 'page.adoc'))).toMatchObject([{ block: { span: { line: lineOf(page, '----') } }, skip: { reason: 'found' } }]);
+    expect(snippetsOf(await planOf(page, 'page.adoc'))).toMatchObject([
+      { block: { span: { line: lineOf(page, '----') } }, skip: { reason: 'found' } },
+    ]);
   });
 });
 
@@ -74,8 +83,12 @@ describe('a page as people save it reads as the clean one', () => {
     ['dé jà/A page.MARKDOWN', clean],
     ['a.mdx', clean],
   ])('%# %s', async (name, content) => {
-    const facts = (results) => results.map(({ line, language, title, scenario, setups }) => [line, language, title, scenario, setups]);
-    const wanted = [[3, 'console', 'PUT /a/_doc/1', 3, ['library']], [15, 'esql', 'ROW a = 1', 3, []]];
+    const facts = (results) =>
+      results.map(({ line, language, title, scenario, setups }) => [line, language, title, scenario, setups]);
+    const wanted = [
+      [3, 'console', 'PUT /a/_doc/1', 3, ['library']],
+      [15, 'esql', 'ROW a = 1', 3, []],
+    ];
     expect(facts(await listed({ [name]: content }))).toEqual(wanted);
     expect((await lint({ cwd: folderWith({ [name]: content }), cache: false })).diagnostics).toEqual([]);
   });
@@ -83,23 +96,43 @@ describe('a page as people save it reads as the clean one', () => {
 
 test('a walk honours .gitignore and exclude, and leaves node_modules out', async () => {
   const page = request('GET /x');
-  const files = { '.gitignore': 'build/\n', 'doctest.config.json': { exclude: ['old'] }, 'a.md': page, 'build/b.md': page, 'old/c.md': page, 'node_modules/d.md': page };
+  const files = {
+    '.gitignore': 'build/\n',
+    'doctest.config.json': { exclude: ['old'] },
+    'a.md': page,
+    'build/b.md': page,
+    'old/c.md': page,
+    'node_modules/d.md': page,
+  };
   expect((await listed(files)).map(({ file }) => file)).toEqual(['a.md']);
 });
 
 test('a fault in an include is placed in the included file', async () => {
-  const cwd = folderWith({ 'a.adoc': listing('console', 'include::part.txt[tag=b]'), 'part.txt': 'x\n// tag::b[]\nGET /x\n{"a" 1}\n// end::b[]\n' });
-  expect((await lint({ cwd, cache: false })).diagnostics).toMatchObject([{ rule: 'bad-json', file: 'part.txt', line: 4 }]);
+  const cwd = folderWith({
+    'a.adoc': listing('console', 'include::part.txt[tag=b]'),
+    'part.txt': 'x\n// tag::b[]\nGET /x\n{"a" 1}\n// end::b[]\n',
+  });
+  expect((await lint({ cwd, cache: false })).diagnostics).toMatchObject([
+    { rule: 'bad-json', file: 'part.txt', line: 4 },
+  ]);
 });
 
 test('a page cannot include a file outside the project, even through a link', async () => {
-  const top = folderWith({ 'private.txt': 'GET /private', 'docs/a.adoc': listing('console', 'include::../private.txt[]') + listing('console', 'include::link.txt[]') });
+  const top = folderWith({
+    'private.txt': 'GET /private',
+    'docs/a.adoc': listing('console', 'include::../private.txt[]') + listing('console', 'include::link.txt[]'),
+  });
   symlinkSync(join(top, 'private.txt'), join(top, 'docs/link.txt'));
   const { diagnostics } = await lint({ cwd: join(top, 'docs'), cache: false });
-  expect(diagnostics.map(({ message }) => message)).toEqual(new Array(2).fill(expect.stringContaining('outside the project')));
+  expect(diagnostics.map(({ message }) => message)).toEqual(
+    new Array(2).fill(expect.stringContaining('outside the project')),
+  );
 });
 
 test('a page past the size limit is refused, and the others are still read', async () => {
   const cwd = folderWith({ 'a.md': 'x'.repeat(22 * 1024 * 1024), 'b.md': request('GTE /x') });
-  expect((await lint({ cwd, cache: false })).diagnostics).toMatchObject([{ message: expect.stringContaining('limit is 20 MB') }, { rule: 'bad-console' }]);
+  expect((await lint({ cwd, cache: false })).diagnostics).toMatchObject([
+    { message: expect.stringContaining('limit is 20 MB') },
+    { rule: 'bad-console' },
+  ]);
 });

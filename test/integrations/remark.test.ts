@@ -17,7 +17,13 @@ test('lint rules are vfile messages, also for a block that remark hides', async 
 
 test("it works under remark-cli, with the project's config", async () => {
   const cwd = folderWith({ 'a.md': PAGE, 'doctest.config.json': { rules: { 'unused-substitution': 'off' } } });
-  const args = [join(ROOT, 'node_modules/remark-cli/cli.js'), '.', '--no-color', '--use', join(ROOT, 'dist/integrations/remark.js')];
+  const args = [
+    join(ROOT, 'node_modules/remark-cli/cli.js'),
+    '.',
+    '--no-color',
+    '--use',
+    join(ROOT, 'dist/integrations/remark.js'),
+  ];
   const { code, stderr } = await start(process.execPath, args, cwd).ended;
   expect([code, stderr]).toEqual([1, expect.stringMatching(/4:6-4:7 +error +Expected ":".* bad-json +doctest/)]);
   expect(stderr).not.toContain('unused-substitution');

@@ -5,7 +5,10 @@ import { LINT_RULES, RUN_RULES } from '../../src/text/rules.js';
 import { folderWith, request } from '../support/pages.js';
 
 const manual = readFileSync(new URL('../../docs/rules.md', import.meta.url), 'utf8');
-const ENCODERS = { latin1: (text) => Buffer.from(text, 'latin1'), utf32: (text) => Buffer.from(Uint32Array.from(text, (one) => one.codePointAt(0)).buffer) };
+const ENCODERS = {
+  latin1: (text) => Buffer.from(text, 'latin1'),
+  utf32: (text) => Buffer.from(Uint32Array.from(text, (one) => one.codePointAt(0)).buffer),
+};
 
 test.each(Object.entries(LINT_RULES))("the manual's example of %s breaks just that rule", async (rule, severity) => {
   const entry = new RegExp(`### ${rule}\n\n(\\w+)\\..*\n\n\`{4}(\\w+)(?: encoding=(\\w+))?\n([^]*?\n)\`{4}`);
@@ -33,9 +36,13 @@ test.each([
 
 test('the config raises, lowers and silences a rule, and strict raises all', async () => {
   const cwd = folderWith({ 'a.md': request('GET /x', 'TEST[s/absent/x/]') + request('GTE /x') });
-  const severities = async (options) => (await lint({ cwd, cache: false, ...options })).diagnostics.map(({ severity }) => severity);
+  const severities = async (options) =>
+    (await lint({ cwd, cache: false, ...options })).diagnostics.map(({ severity }) => severity);
   expect(await severities({})).toEqual(['warning', 'error']);
-  expect(await severities({ rules: { 'unused-substitution': 'error', 'bad-console': 'warning' } })).toEqual(['error', 'warning']);
+  expect(await severities({ rules: { 'unused-substitution': 'error', 'bad-console': 'warning' } })).toEqual([
+    'error',
+    'warning',
+  ]);
   expect(await severities({ rules: { 'unused-substitution': 'off' } })).toEqual(['error']);
   expect(await severities({ strict: true })).toEqual(['error', 'error']);
 });

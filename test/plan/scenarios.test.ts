@@ -16,17 +16,27 @@ test('with annotations, each snippet starts a scenario unless it is continued', 
 
 test('a tutorial runs on, and starts afresh where it creates an index again', async () => {
   const page = ['PUT /a', 'DELETE /a', 'PUT /a', 'GET /a', 'PUT /a', 'GET /b'].map((one) => request(one)).join('');
-  expect(shape(await planOf(page))).toEqual([['PUT /a', 'DELETE /a', 'PUT /a', 'GET /a'], ['PUT /a', 'GET /b']]);
+  expect(shape(await planOf(page))).toEqual([
+    ['PUT /a', 'DELETE /a', 'PUT /a', 'GET /a'],
+    ['PUT /a', 'GET /b'],
+  ]);
   expect(shape(await planOf(`---\ndoctest: isolated\n---\n${page}`))).toHaveLength(6);
 });
 
 test('a skip covers the whole chain, with its reason', async () => {
-  const page = request('PUT /a', 'TEST[skip:not yet]') + request('GET /a', 'TEST[continued]').repeat(3) + request('GET /b');
-  expect(snippetsOf(await planOf(page)).map(({ skip }) => skip?.reason)).toEqual([...new Array(4).fill('not yet'), undefined]);
+  const page =
+    request('PUT /a', 'TEST[skip:not yet]') + request('GET /a', 'TEST[continued]').repeat(3) + request('GET /b');
+  expect(snippetsOf(await planOf(page)).map(({ skip }) => skip?.reason)).toEqual([
+    ...new Array(4).fill('not yet'),
+    undefined,
+  ]);
 });
 
 test('TESTSETUP runs before each later scenario, even when it is marked NOTCONSOLE, and cannot be continued', async () => {
-  const page = listing('js', 'PUT /a', 'NOTCONSOLE', 'TESTSETUP') + listing('console', 'GET /a', 'TEST[continued]') + listing('console', 'GET /b');
+  const page =
+    listing('js', 'PUT /a', 'NOTCONSOLE', 'TESTSETUP') +
+    listing('console', 'GET /a', 'TEST[continued]') +
+    listing('console', 'GET /b');
   const plan = await planOf(page, 'page.adoc');
   expect(plan.scenarios.map(({ before }) => before.length)).toEqual([1, 1]);
   expect(snippetsOf(plan)[0].diagnostics).toMatchObject([{ rule: 'broken-chain' }]);
@@ -44,7 +54,10 @@ test.each([
 });
 
 test('a query gets the setups named like its indices, unless its page creates them', async () => {
-  const setups = async (page) => snippetsOf(await planOf(page)).at(-1).setups.map(({ name }) => name);
+  const setups = async (page) =>
+    snippetsOf(await planOf(page))
+      .at(-1)
+      .setups.map(({ name }) => name);
   expect(await setups(fence('esql', 'FROM lib*'))).toEqual(['library']);
   expect(await setups(fence('esql', 'ROW a = 1 | LOOKUP JOIN library ON a'))).toEqual(['library']);
   expect(await setups(fence('esql', 'ROW a = "FROM library"'))).toEqual([]);
@@ -57,7 +70,13 @@ test('one line keeps the writes before it, and nothing after', async () => {
 });
 
 test('only scenarios that query share a state, and a writer goes last', async () => {
-  const requests = ['DELETE /library', 'GET /library/_search', 'GET /library/_stats', 'POST /library/_count', 'POST /library/_unknown'];
+  const requests = [
+    'DELETE /library',
+    'GET /library/_search',
+    'GET /library/_stats',
+    'POST /library/_count',
+    'POST /library/_unknown',
+  ];
   const { scenarios } = await planOf(requests.map((one) => request(one, 'TEST[setup:library]')).join(''));
   expect(batchesOf(scenarios).map((batch) => batch.map(({ snippets }) => nameOf(snippets[0])))).toEqual([
     ['GET /library/_search', 'POST /library/_count', 'DELETE /library'],
@@ -67,10 +86,17 @@ test('only scenarios that query share a state, and a writer goes last', async ()
 });
 
 test('shards hold each scenario once, and are even', async () => {
-  const blocks = Array.from({ length: 90 }, (_, n) => request(n % 3 ? `GET /library/_doc/${n}` : `PUT /a${n}\n`.repeat(1 + (n % 4)), 'TEST[setup:library]'));
+  const blocks = Array.from({ length: 90 }, (_, n) =>
+    request(n % 3 ? `GET /library/_doc/${n}` : `PUT /a${n}\n`.repeat(1 + (n % 4)), 'TEST[setup:library]'),
+  );
   const { scenarios } = await planOf(blocks.join(''));
   const shards = [1, 2, 3, 4].map((index) => scenariosOfShard(scenarios, { index, total: 4 }));
-  expect(shards.flat().map((one) => scenarios.indexOf(one)).sort((a, b) => a - b)).toEqual([...scenarios.keys()]);
+  expect(
+    shards
+      .flat()
+      .map((one) => scenarios.indexOf(one))
+      .sort((a, b) => a - b),
+  ).toEqual([...scenarios.keys()]);
   const costs = shards.map((shard) => batchesOf(shard).reduce((sum, batch) => sum + costOf(batch), 0));
   expect(Math.max(...costs) / Math.min(...costs)).toBeLessThan(1.3);
 });
@@ -79,6 +105,13 @@ test('a fingerprint ignores prose, and nothing that could change a verdict', asy
   const print = async (page, flags = {}) => scenarioFingerprint((await planOf(page, 'page.md', flags)).scenarios[0]);
   const page = request('GET /a', 'TEST[setup:library]') + response('{ "a": 1 }');
   expect(await print(`Some prose.\n\n${page}`)).toBe(await print(page));
-  const others = [print(page), print(page.replace('1', '2')), print(page.replace('/a', '/b')), print(page.replace('setup:library', 'catch:missing')), print(page, { allowedWarnings: ['x'] }), print(page, { crossCheck: 'off' })];
+  const others = [
+    print(page),
+    print(page.replace('1', '2')),
+    print(page.replace('/a', '/b')),
+    print(page.replace('setup:library', 'catch:missing')),
+    print(page, { allowedWarnings: ['x'] }),
+    print(page, { crossCheck: 'off' }),
+  ];
   expect(new Set(await Promise.all(others)).size).toBe(others.length);
 });

@@ -5,9 +5,45 @@ import { mergeReports } from '../../src/report/merge.js';
 import { folderWith } from '../support/pages.js';
 
 // These spell version 1 of both formats. Every later release must read them.
-const RESULT = { id: 'a1', file: 'docs/a.md', line: 3, language: 'console', title: 'GET /a', scenario: 3, setups: [], status: 'failed', cached: false, checks: ['status'], diagnostics: [{ rule: 'request-failed', severity: 'error', file: 'docs/a.md', line: 4, column: 1, endLine: 4, endColumn: 7, message: 'x' }] };
-const BASELINE = { version: 1, failures: [{ file: 'a.md', snippet: 'a1', title: 'GET /a', faults: ['request-failed'] }] };
-const shard = (index, more = {}) => ({ version: 1, command: 'run', exitCode: 1, pages: 1, summary: {}, results: [{ ...RESULT, id: `a${index}`, line: index }], diagnostics: [], shard: { index, total: 2, plan: 'p' }, ...more });
+const RESULT = {
+  id: 'a1',
+  file: 'docs/a.md',
+  line: 3,
+  language: 'console',
+  title: 'GET /a',
+  scenario: 3,
+  setups: [],
+  status: 'failed',
+  cached: false,
+  checks: ['status'],
+  diagnostics: [
+    {
+      rule: 'request-failed',
+      severity: 'error',
+      file: 'docs/a.md',
+      line: 4,
+      column: 1,
+      endLine: 4,
+      endColumn: 7,
+      message: 'x',
+    },
+  ],
+};
+const BASELINE = {
+  version: 1,
+  failures: [{ file: 'a.md', snippet: 'a1', title: 'GET /a', faults: ['request-failed'] }],
+};
+const shard = (index, more = {}) => ({
+  version: 1,
+  command: 'run',
+  exitCode: 1,
+  pages: 1,
+  summary: {},
+  results: [{ ...RESULT, id: `a${index}`, line: index }],
+  diagnostics: [],
+  shard: { index, total: 2, plan: 'p' },
+  ...more,
+});
 
 function merged(...reports) {
   const files = Object.fromEntries(reports.map((report, index) => [`${index}.json`, report]));
@@ -22,7 +58,10 @@ test('reports of version 1 merge whole', async () => {
 
 test('a shard that did not finish fails the merge', async () => {
   const error = { message: 'The run was interrupted.', exitCode: 130 };
-  expect(await merged(shard(1, { results: [] }), shard(2, { results: [], error }))).toMatchObject({ exitCode: 130, error });
+  expect(await merged(shard(1, { results: [] }), shard(2, { results: [], error }))).toMatchObject({
+    exitCode: 130,
+    error,
+  });
 });
 
 test.each([
@@ -40,5 +79,9 @@ test('a baseline of version 1 names pages from its own folder, and excuses only 
   const cwd = folderWith({ 'docs/baseline.json': BASELINE });
   const baseline = await Baseline.open(join(cwd, 'docs/baseline.json'), cwd, false);
   const worse = { ...RESULT, diagnostics: [{ ...RESULT.diagnostics[0], rule: 'timeout' }] };
-  expect([RESULT, worse, { ...RESULT, id: 'b' }].map((result) => baseline.excuse([result])[0].known)).toEqual([true, undefined, undefined]);
+  expect([RESULT, worse, { ...RESULT, id: 'b' }].map((result) => baseline.excuse([result])[0].known)).toEqual([
+    true,
+    undefined,
+    undefined,
+  ]);
 });

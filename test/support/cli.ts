@@ -18,8 +18,15 @@ export function withServers(cache = temporaryFolder()) {
 
 /** Nothing of the developer's own reaches a test: no credentials, no CI, and no Docker engine. */
 export function environment(more = {}) {
-  const own = Object.entries(process.env).filter(([name]) => !/^(?:DOCTEST|ELASTIC|ES_(?!JAVA)|GITHUB|VITEST|FORCE_COLOR|NO_COLOR|npm_)/.test(name));
-  return { ...Object.fromEntries(own), DOCKER_HOST: `unix://${ROOT}no-engine.sock`, DOCTEST_CACHE_DIR: process.env.TEST_CACHE_DIR, ...more };
+  const own = Object.entries(process.env).filter(
+    ([name]) => !/^(?:DOCTEST|ELASTIC|ES_(?!JAVA)|GITHUB|VITEST|FORCE_COLOR|NO_COLOR|npm_)/.test(name),
+  );
+  return {
+    ...Object.fromEntries(own),
+    DOCKER_HOST: `unix://${ROOT}no-engine.sock`,
+    DOCTEST_CACHE_DIR: process.env.TEST_CACHE_DIR,
+    ...more,
+  };
 }
 
 export function start(program, args, cwd, env = {}, options = {}) {
@@ -38,7 +45,16 @@ export function digest({ code, stdout, stderr }) {
   const report = JSON.parse(stdout);
   const findings = [...report.diagnostics, ...report.results.flatMap(({ diagnostics }) => diagnostics)];
   const statuses = report.results.map(({ status }) => status);
-  return { code, stdout, stderr, report, results: report.results, statuses, findings, rules: findings.map(({ rule }) => rule) };
+  return {
+    code,
+    stdout,
+    stderr,
+    report,
+    results: report.results,
+    statuses,
+    findings,
+    rules: findings.map(({ rule }) => rule),
+  };
 }
 
 /** Runs with the JSON reporter and no cache. */
@@ -48,6 +64,11 @@ export async function check(cwd, args = [], env = {}) {
 
 /** For `expect(problemsOf(run)).toEqual([])`, which shows what went wrong. */
 export function problemsOf({ findings, results }) {
-  const unpassed = results.filter(({ status }) => status !== 'passed').map(({ file, line, status }) => `${file}:${line} ${status}`);
-  return [...findings.map(({ file, line, message, actual }) => `${file}:${line} ${message} ${actual ?? ''}`), ...unpassed];
+  const unpassed = results
+    .filter(({ status }) => status !== 'passed')
+    .map(({ file, line, status }) => `${file}:${line} ${status}`);
+  return [
+    ...findings.map(({ file, line, message, actual }) => `${file}:${line} ${message} ${actual ?? ''}`),
+    ...unpassed,
+  ];
 }

@@ -8,10 +8,17 @@ import { environment } from './cli.js';
 /** A real, empty cluster for one test to use by its URL. Its keeper cleans it afterwards. */
 export async function emptyCluster(version = '8.19.21') {
   const env = environment();
-  const node = await borrow((await warmServers(env)).find((warm) => warm.version === version), { env });
+  const node = await borrow(
+    (await warmServers(env)).find((warm) => warm.version === version),
+    { env },
+  );
   onTestFinished(() => node.stop(true));
   const call = async (method, path, body = undefined) => {
-    const answer = await fetch(node.url + path, { method, headers: { 'content-type': 'application/json' }, body: body && JSON.stringify(body) });
+    const answer = await fetch(node.url + path, {
+      method,
+      headers: { 'content-type': 'application/json' },
+      body: body && JSON.stringify(body),
+    });
     const json = await answer.json();
     if (!answer.ok && answer.status !== 404) throw new Error(JSON.stringify(json));
     return json;
@@ -32,15 +39,25 @@ export async function proxyTo(url, spoil = () => undefined, before = () => undef
     seen.push(exchange);
     await before(exchange);
     if (!exchange.status) {
-      const [answer] = await once(request(url + exchange.path, { method: exchange.method, headers: incoming.headers }).end(bytes), 'response');
+      const [answer] = await once(
+        request(url + exchange.path, { method: exchange.method, headers: incoming.headers }).end(bytes),
+        'response',
+      );
       const raw = await buffer(answer);
-      Object.assign(exchange, { status: answer.statusCode, headers: { ...answer.headers, warning: answer.headersDistinct.warning ?? [] }, raw, text: raw.toString() });
+      Object.assign(exchange, {
+        status: answer.statusCode,
+        headers: { ...answer.headers, warning: answer.headersDistinct.warning ?? [] },
+        raw,
+        text: raw.toString(),
+      });
       await spoil(exchange);
     }
     if (exchange.isCut) return outgoing.destroy();
     const headers = { 'content-type': 'application/json', ...exchange.headers };
     for (const name of ['content-length', 'transfer-encoding']) delete headers[name];
-    outgoing.writeHead(exchange.status, headers).end(exchange.text === exchange.raw?.toString() ? exchange.raw : exchange.text);
+    outgoing
+      .writeHead(exchange.status, headers)
+      .end(exchange.text === exchange.raw?.toString() ? exchange.raw : exchange.text);
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   const close = () => server.close().closeAllConnections();

@@ -22,12 +22,22 @@ export const excerpt = (text) => Excerpt.of(new Source('/page.md', 'page.md', te
 export const requestsIn = (text, tripleQuotes = 'literal') => parseConsole(excerpt(text), tripleQuotes);
 
 export function replyOf(body, contentType = 'application/json') {
-  return new Reply(200, { 'content-type': contentType }, [], Buffer.from(typeof body === 'string' ? body : JSON.stringify(body)));
+  return new Reply(
+    200,
+    { 'content-type': contentType },
+    [],
+    Buffer.from(typeof body === 'string' ? body : JSON.stringify(body)),
+  );
 }
 
 /** Holds the last response of a page against an answer. */
 export async function verdictOf(page, reply, query = undefined, name = 'page.md') {
   const snippet = snippetsOf(await planOf(page, name)).at(-1);
   if (snippet.responses.length === 0) throw new Error(`The page has no response: ${snippet.diagnostics[0]?.message}`);
-  return compareResponse(snippet.responses.at(-1), reply, { stash: new Map([['body', reply.json]]), tokenKeys: [], isHead: false, query });
+  return compareResponse(snippet.responses.at(-1), reply, {
+    stash: new Map([['body', reply.json]]),
+    tokenKeys: [],
+    isHead: false,
+    query,
+  });
 }

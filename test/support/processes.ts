@@ -15,17 +15,29 @@ export function traceOf(pid) {
   const below = (one) => all.filter(({ parent }) => parent === one).flatMap((child) => [child, ...below(child.pid)]);
   const own = below(pid);
   const folders = [...new Set(own.flatMap(({ args }) => args.match(/\/[\w/.-]*doctest-node-\w+/g) ?? []))];
-  const left = () => [...processes().filter((one) => own.some(({ pid: id }) => id === one.pid)).map(({ args }) => args), ...folders.filter((folder) => existsSync(folder))];
+  const left = () => [
+    ...processes()
+      .filter((one) => own.some(({ pid: id }) => id === one.pid))
+      .map(({ args }) => args),
+    ...folders.filter((folder) => existsSync(folder)),
+  ];
   return { folders, left };
 }
 
 /** The addresses of this machine, other than 127.0.0.1, at which a port answers. */
 export async function otherAddressesOf(port) {
-  const addresses = ['127.0.0.2', ...Object.values(networkInterfaces()).flat().filter(({ internal, family }) => !internal && family === 'IPv4').map(({ address }) => address)];
+  const addresses = [
+    '127.0.0.2',
+    ...Object.values(networkInterfaces())
+      .flat()
+      .filter(({ internal, family }) => !internal && family === 'IPv4')
+      .map(({ address }) => address),
+  ];
   const answers = (host) =>
     new Promise((resolve) => {
       const socket = connect({ host, port, timeout: 1000 });
-      for (const event of ['connect', 'error', 'timeout']) socket.on(event, () => (socket.destroy(), resolve(event === 'connect' ? [host] : [])));
+      for (const event of ['connect', 'error', 'timeout'])
+        socket.on(event, () => (socket.destroy(), resolve(event === 'connect' ? [host] : [])));
     });
   return (await Promise.all(addresses.map(answers))).flat();
 }

@@ -14,12 +14,20 @@ export const [USER, PASSWORD] = ['writer', 'p@ss/w0rd-of-the-test'];
 /** A real server with security and TLS on, a self-signed certificate, and one user. */
 export async function securedServer(version) {
   const configDir = temporaryFolder();
-  const keytool = (args) => execFileSync(join(findJavaHome(process.env), 'bin/keytool'), `${args} -keystore node.p12 -storepass secret -alias node`.split(' '), { cwd: configDir, stdio: 'pipe' });
+  const keytool = (args) =>
+    execFileSync(
+      join(findJavaHome(process.env), 'bin/keytool'),
+      `${args} -keystore node.p12 -storepass secret -alias node`.split(' '),
+      { cwd: configDir, stdio: 'pipe' },
+    );
   keytool('-genkeypair -keyalg RSA -dname CN=node -ext san=ip:127.0.0.1');
   keytool('-exportcert -rfc -file ca.pem');
   const salt = randomBytes(32);
   const hash = pbkdf2Sync(PASSWORD, salt, 10_000, 32, 'sha512');
-  writeFiles(configDir, { users: `${USER}:{PBKDF2}10000$${salt.toString('base64')}$${hash.toString('base64')}\n`, users_roles: `superuser:${USER}\n` });
+  writeFiles(configDir, {
+    users: `${USER}:{PBKDF2}10000$${salt.toString('base64')}$${hash.toString('base64')}\n`,
+    users_roles: `superuser:${USER}\n`,
+  });
   const settings = {
     'xpack.license.self_generated.type': 'trial',
     'xpack.security.enabled': 'true',
@@ -28,10 +36,14 @@ export async function securedServer(version) {
     'xpack.security.http.ssl.keystore.path': 'node.p12',
     'xpack.security.http.ssl.keystore.password': 'secret',
   };
-  const node = await startJvm({ version, configDir, settings, javaOptions: [] }, { env: environment(), tell: () => undefined });
+  const node = await startJvm(
+    { version, configDir, settings, javaOptions: [] },
+    { env: environment(), tell: () => undefined },
+  );
   const [url, caCert] = [node.url.replace('http', 'https'), join(configDir, 'ca.pem')];
   const client = new Client({ url, caCert, authorization: `Basic ${btoa(`${USER}:${PASSWORD}`)}` });
-  for (let tries = 0; tries < 200 && !(await client.call('GET', '/_license').catch(() => undefined)); tries++) await sleep(100);
+  for (let tries = 0; tries < 200 && !(await client.call('GET', '/_license').catch(() => undefined)); tries++)
+    await sleep(100);
   const stop = async () => {
     client.close();
     await node.stop();

@@ -3,7 +3,8 @@ import { bodyText } from '../../src/syntax/endpoint.js';
 import { encodeTarget } from '../../src/syntax/url.js';
 import { requestsIn } from '../support/plans.js';
 
-const sent = (text, tripleQuotes = 'literal') => requestsIn(text, tripleQuotes).map((one) => [one.method, one.target, bodyText(one)]);
+const sent = (text, tripleQuotes = 'literal') =>
+  requestsIn(text, tripleQuotes).map((one) => [one.method, one.target, bodyText(one)]);
 
 function faultOf(text) {
   try {
@@ -17,9 +18,17 @@ function faultOf(text) {
 describe('a body is sent as it is meant', () => {
   test.each([
     ['triple quotes are literal', '{"a": """\\d+\\\\"x" y"""}', '{"a":"\\\\d+\\\\\\\\\\"x\\" y"}'],
-    ['comments of three kinds', '{ # a\n "u": "http://x", // b\n /* c */ "s": "a // b" }', '{"u":"http://x","s":"a // b"}'],
+    [
+      'comments of three kinds',
+      '{ # a\n "u": "http://x", // b\n /* c */ "s": "a // b" }',
+      '{"u":"http://x","s":"a // b"}',
+    ],
     ['braces in strings', '{"p": "{%{a}} {%{b}}"}', '{"p":"{%{a}} {%{b}}"}'],
-    ['digits survive', '{"n": [9007199254740993, -9223372036854775808, 10.0]}', '{"n":[9007199254740993,-9223372036854775808,10.0]}'],
+    [
+      'digits survive',
+      '{"n": [9007199254740993, -9223372036854775808, 10.0]}',
+      '{"n":[9007199254740993,-9223372036854775808,10.0]}',
+    ],
     ['key order, and __proto__', '{"2": 1, "1": 2, "__proto__": {}}', '{"2":1,"1":2,"__proto__":{}}'],
     ['a blank line and a method in a string', '{"a": """\n\nDELETE /x\n"""}', '{"a":"\\n\\nDELETE /x\\n"}'],
   ])('%s', (_, body, wire) => {

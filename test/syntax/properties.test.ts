@@ -14,11 +14,53 @@ import { excerpt, planOf, requestsIn } from '../support/plans.js';
 
 const PIECES = [
   ...'{ } [ ] ( ) " """ \\ , : ... | * + ? # // /* */ <1> $body 1 -0.5e3 a é 😀 % & - > = (?'.split(' '),
-  ...['\n', '\n', '\n', ' ', '\t', 'GET /x\n', 'startyaml\n', 'endyaml', '- do:', 'FROM a', ' SORT ', '\\Q', '\\p{', '| a:i |\n| --- |\n'],
-  ...['\n```console\n', '\n```esql\n', '\n```console-result\n', '\n```\n', '\n% TEST[', 's/', '/', ']\n', '<!--', '-->', '---\n', '```{tip}\n'],
-  ...['\n[source,console]\n----\n', '\n[source,esql]\n----\n', '\n----\n', '\n// TESTRESPONSE[', '\n|===\n', '\n////\n', '\ninclude::', '\n== '],
+  ...[
+    '\n',
+    '\n',
+    '\n',
+    ' ',
+    '\t',
+    'GET /x\n',
+    'startyaml\n',
+    'endyaml',
+    '- do:',
+    'FROM a',
+    ' SORT ',
+    '\\Q',
+    '\\p{',
+    '| a:i |\n| --- |\n',
+  ],
+  ...[
+    '\n```console\n',
+    '\n```esql\n',
+    '\n```console-result\n',
+    '\n```\n',
+    '\n% TEST[',
+    's/',
+    '/',
+    ']\n',
+    '<!--',
+    '-->',
+    '---\n',
+    '```{tip}\n',
+  ],
+  ...[
+    '\n[source,console]\n----\n',
+    '\n[source,esql]\n----\n',
+    '\n----\n',
+    '\n// TESTRESPONSE[',
+    '\n|===\n',
+    '\n////\n',
+    '\ninclude::',
+    '\n== ',
+  ],
 ];
-const anyText = fc.array(fc.oneof({ weight: 9, arbitrary: fc.constantFrom(...PIECES) }, fc.string({ unit: 'binary' })), { maxLength: 40, size: 'max' }).map((parts) => parts.join(''));
+const anyText = fc
+  .array(fc.oneof({ weight: 9, arbitrary: fc.constantFrom(...PIECES) }, fc.string({ unit: 'binary' })), {
+    maxLength: 40,
+    size: 'max',
+  })
+  .map((parts) => parts.join(''));
 
 test.each([
   ['JSON', parseJson, JsonError],
@@ -43,7 +85,10 @@ test.each(['page.md', 'page.adoc'])('any text can be planned as %s, and each fin
   const property = fc.asyncProperty(anyText, async (raw) => {
     const text = raw.replace(/[\0\r]/g, '');
     const { diagnostics, scenarios } = await planOf(text, name);
-    for (const { rule, line, message } of [...diagnostics, ...scenarios.flatMap(({ snippets }) => snippets.flatMap((one) => one.diagnostics))]) {
+    for (const { rule, line, message } of [
+      ...diagnostics,
+      ...scenarios.flatMap(({ snippets }) => snippets.flatMap((one) => one.diagnostics)),
+    ]) {
       expect(rule, message).not.toBe('unreadable-page');
       expect(line).toBeLessThanOrEqual(text.split('\n').length);
     }
@@ -59,7 +104,10 @@ test('JSON reads back as what it was, however it is printed', () => {
 });
 
 test('a quoted pattern matches just its text', () => {
-  fc.assert(fc.property(anyText, (text) => compileJavaRegex(`\\A${quoteJava(text)}\\z`).test(text)), SEEDED);
+  fc.assert(
+    fc.property(anyText, (text) => compileJavaRegex(`\\A${quoteJava(text)}\\z`).test(text)),
+    SEEDED,
+  );
 });
 
 test('a target is fit for the wire, and encoding it again changes nothing', () => {

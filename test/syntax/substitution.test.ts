@@ -20,9 +20,12 @@ test.each([
   expect(apply(spelled, text).text).toBe(result);
 });
 
-test.each(['s/a++/x/', 's/(?>a)/x/', 's/[a&&b]/x/', 's/a/$1/', 's/{/x/'])('%s is refused, not guessed at', (spelled) => {
-  expect(() => parseSubstitution(spelled)).toThrow();
-});
+test.each(['s/a++/x/', 's/(?>a)/x/', 's/[a&&b]/x/', 's/a/$1/', 's/{/x/'])(
+  '%s is refused, not guessed at',
+  (spelled) => {
+    expect(() => parseSubstitution(spelled)).toThrow();
+  },
+);
 
 test('text after a substitution keeps its place in the page', () => {
   const changed = apply('s/one/1\\n2\\n3/', 'one\ntwo');

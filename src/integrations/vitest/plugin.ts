@@ -16,7 +16,11 @@ export interface VitestOptions extends Omit<Options, 'paths' | 'cwd' | 'update' 
 }
 
 /** Makes each page a test file, and each snippet a test. */
-export default function doctest({ include = ['docs/**/*.{md,markdown,mdx,asciidoc,adoc,asc}'], config, ...rest }: VitestOptions = {}): Plugin {
+export default function doctest({
+  include = ['docs/**/*.{md,markdown,mdx,asciidoc,adoc,asc}'],
+  config,
+  ...rest
+}: VitestOptions = {}): Plugin {
   const flags = validateConfig(rest, () => 'In the options of the doctest plugin');
   const isIncluded = picomatch(include, { dot: true });
   let state: { scope: Omit<Scope, 'paths'>; service: Service } | undefined;
@@ -34,7 +38,8 @@ export default function doctest({ include = ['docs/**/*.{md,markdown,mdx,asciido
       if (!state || !markupOf(id) || !isIncluded(reportedName(id, state.scope.cwd))) return undefined;
       const { scope, service } = state;
       const [page] = (await openProject({ ...scope, paths: [id] })).pages;
-      if (!page || page.settings.isExcluded) return `import { test } from 'vitest'; test.skip('excluded by the config');`;
+      if (!page || page.settings.isExcluded)
+        return `import { test } from 'vitest'; test.skip('excluded by the config');`;
       const plan = await new Loader(scope.cwd, (_, parse) => parse()).plan(page.path, page.settings);
       return testFileOf(plan, { url: await service.url(), root: scope.cwd, path: page.path });
     },

@@ -23,7 +23,11 @@ export class Service {
   private queue: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly scope: Omit<Scope, 'paths'>) {
-    this.host = { env: scope.env, signal: this.closing.signal, tell: (message: string) => process.stderr.write(`${message}\n`) };
+    this.host = {
+      env: scope.env,
+      signal: this.closing.signal,
+      tell: (message: string) => process.stderr.write(`${message}\n`),
+    };
     this.servers = new Servers(this.host);
   }
 
@@ -56,7 +60,11 @@ export class Service {
   private async run(paths: string[]): Promise<Verdict> {
     const project = await openProject({ ...this.scope, paths });
     const cache = await (this.cache ??= openCache(project, this.scope));
-    const { report } = await run(project, { ...this.host, cwd: this.scope.cwd, kept: { servers: this.servers, cache } });
+    const { report } = await run(project, {
+      ...this.host,
+      cwd: this.scope.cwd,
+      kept: { servers: this.servers, cache },
+    });
     return { report };
   }
 }

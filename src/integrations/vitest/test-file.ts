@@ -15,15 +15,24 @@ export function testFileOf({ page, scenarios, settings, diagnostics }: PagePlan,
     for (const snippet of scenario.snippets) {
       const { line, title } = plannedResult(snippet, scenario);
       // Each request has a time-out of its own.
-      place(line, `test(${spell(title || `line ${line}`)}, { timeout: 0 }, (context) => checkSnippet(page, ${line}, ${spell(all)}, context));`);
+      place(
+        line,
+        `test(${spell(title || `line ${line}`)}, { timeout: 0 }, (context) => checkSnippet(page, ${line}, ${spell(all)}, context));`,
+      );
     }
   }
   const faults = weighed(diagnostics, settings).filter(isError);
   if (faults.length > 0) lines.push(`test('the page itself', () => fail(${spell(faults)}, page.root));`);
   else if (scenarios.length === 0) lines.push(`test.skip('no snippets');`);
   // Importing these lets Vitest's watch mode and --changed follow them.
-  const inputs = new Set([...page.includes, settings.configPath, ...scenarios.flatMap(setupsOf).map(({ path }) => path)]);
-  const imports = [...inputs].flatMap((path) => (path && path !== page.source.path && existsSync(path) ? [`import ${spell(`${path}?raw`)};`] : []));
+  const inputs = new Set([
+    ...page.includes,
+    settings.configPath,
+    ...scenarios.flatMap(setupsOf).map(({ path }) => path),
+  ]);
+  const imports = [...inputs].flatMap((path) =>
+    path && path !== page.source.path && existsSync(path) ? [`import ${spell(`${path}?raw`)};`] : [],
+  );
   const worker = fileURLToPath(new URL('worker.js', import.meta.url));
   const head = `import { test } from 'vitest'; import { checkSnippet, fail } from ${spell(worker)}; ${imports.join('')} const page = ${spell(facts)};`;
   return head + lines.join('\n');

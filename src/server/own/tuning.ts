@@ -42,7 +42,8 @@ export function javaOptions(own: readonly string[]): string {
       '-XX:+IgnoreUnrecognizedVMOptions',
       '-XX:TieredStopAtLevel=1',
       '-XX:-UsePerfData',
-      '-XX:+UnlockDiagnosticVMOptions', '-XX:-BytecodeVerificationRemote',
+      '-XX:+UnlockDiagnosticVMOptions',
+      '-XX:-BytecodeVerificationRemote',
     ],
     ...[
       '-XX:-AlwaysPreTouch',

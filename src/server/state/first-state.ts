@@ -17,7 +17,8 @@ const IRREVERSIBLE =
 const FEATURE_STATE = /^_(?:ml|connector|logstash|application|fleet|features)\b/;
 
 /** Whatever these do stays within indices, or within a task that is ended before the clean-up. */
-const WITHIN_INDICES = /(?:^|\/)_(?:reindex|update_by_query|delete_by_query|rollover|shrink|split|clone|(?:un)?freeze|search\/scroll|pit|ccr\/\w*follow)(?:\/|$)/;
+const WITHIN_INDICES =
+  /^(?:[^_][^/]*\/)?_(?:reindex|update_by_query|delete_by_query|rollover|shrink|split|clone|(?:un)?freeze|search\/scroll|pit|ccr\/(?:un|pause_|resume_)?follow)(?:\/|$)/;
 
 /** The state of a server that is ours alone, and the way back to it. */
 export class FirstState {
