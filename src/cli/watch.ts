@@ -34,6 +34,7 @@ export async function watch(args: Arguments, terminal: Terminal): Promise<number
   watcher.on('all', (_, path) => changed.add(path)).on('error', () => undefined);
 
   const round = async (files?: ReadonlySet<string>): Promise<void> => {
+    if (signal.aborted) return;
     const isConfig = [...(files ?? [])].some((path) => CONFIG_NAMES.includes(basename(path)));
     const isTouched = (path: string, plan = plans.get(path)): boolean =>
       !files || isConfig || files.has(path) || (plan !== undefined && touchedBy(plan, files) !== undefined);
@@ -51,7 +52,6 @@ export async function watch(args: Arguments, terminal: Terminal): Promise<number
         ),
       ),
     ]);
-    if (signal.aborted) return;
     progress.tell('Watching for changes. Ctrl-C ends it.');
     await kept.servers.rest();
   };
@@ -64,7 +64,6 @@ export async function watch(args: Arguments, terminal: Terminal): Promise<number
       await sleep(SETTLE_MS);
       const files = changed;
       changed = new Set();
-      if (signal.aborted) break;
       // A half-written config or a lost server is no reason to stop watching.
       await round(files).catch((error: unknown) => {
         if (!(error instanceof DoctestError)) throw error;

@@ -60,7 +60,7 @@ function meantKeyword(comment: string): string | undefined {
   if (meant === undefined) return undefined;
   // "Test" or "Console" alone may be an ordinary comment, and so may a short word in capitals.
   if (bracket) return bracket === '[' || word.trim() === meant ? meant : undefined;
-  if (meant === 'TEST') return [...squeezed].sort().join('') === 'ESTT' ? meant : undefined;
+  if (meant === 'TEST') return Array.from(squeezed).sort().join('') === 'ESTT' ? meant : undefined;
   return word === word.toUpperCase() || /^(?:test|not)\w+$/i.test(word) ? meant : undefined;
 }
 

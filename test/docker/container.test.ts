@@ -6,7 +6,6 @@ import { check, digest, doctest, problemsOf, ROOT, start, startDoctest, withServ
 import { proxyTo } from '../support/cluster.js';
 import { EVERYWHERE, KILLER } from '../support/everywhere.js';
 import { fence, folderWith, request, response } from '../support/pages.js';
-import { otherAddressesOf } from '../support/processes.js';
 
 const IMAGE = 'doctest-test:8.19.21';
 const SOON = { timeout: 90_000, interval: 200 };
@@ -63,13 +62,19 @@ async function hangingRun() {
   onTestFinished(() => run.child.kill('SIGKILL'));
   await expect.poll(containers, SOON).toContain('->9200');
   const [address, port] = /^[\d.]+:(\d+)/.exec(containers());
-  await expect.poll(async () => (await fetch(`http://${address}/_cluster/health/a?timeout=1s`)).ok, SOON).toBe(true);
-  return { ...run, address, port };
+  await expect
+    .poll(
+      async () =>
+        (await fetch(`http://${address}/_cluster/health/a?timeout=1s`, { signal: AbortSignal.timeout(2000) })).ok,
+      SOON,
+    )
+    .toBe(true);
+  return { ...run, port };
 }
 
 test('its port is on loopback only, and after SIGKILL it is removed without Ryuk', async () => {
-  const { child, address, port } = await hangingRun();
-  expect([address, await otherAddressesOf(port)]).toEqual([`127.0.0.1:${port}`, []]);
+  const { child, port } = await hangingRun();
+  expect(containers().match(/\S+->/g)).toEqual([`127.0.0.1:${port}->`]);
   child.kill('SIGKILL');
   await expect.poll(containers, SOON).toBe('');
 });

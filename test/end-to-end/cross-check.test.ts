@@ -79,7 +79,7 @@ describe('behind an honest proxy', () => {
         request(`POST /_query?format=csv&delimiter=%3b&drop_null_columns=true\n${JSON.stringify(body)}`),
     );
     expect(problemsOf(run)).toEqual([]);
-    const queries = run.seen.filter(({ path }) => path.startsWith('/_query'));
+    const queries = run.seen.filter(({ path }) => path.startsWith('/_query?'));
     expect(queries.length).toBeGreaterThan(6);
     for (const { body: sent } of queries) expect(JSON.parse(sent)).toMatchObject(body);
     expect(run.seen.filter(({ path }) => path.includes('_bulk'))).toHaveLength(1);

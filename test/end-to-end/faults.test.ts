@@ -6,7 +6,7 @@ import { check, digest, doctest, problemsOf, ROOT, start, startDoctest, withServ
 import { emptyCluster, proxyTo } from '../support/cluster.js';
 import { EVERYWHERE, KILLER } from '../support/everywhere.js';
 import { fence, folderWith, request, response } from '../support/pages.js';
-import { otherAddressesOf, traceOf } from '../support/processes.js';
+import { traceOf } from '../support/processes.js';
 
 const HANG = request('GET /_cluster/health?wait_for_nodes=9&timeout=10m');
 /** With no warm server, so that the run starts its own. */
@@ -73,7 +73,9 @@ test.each([
 
 test('our server listens on loopback whatever the settings say, and ends by itself after SIGKILL', async () => {
   const { child, port, trace } = await hangingRun();
-  expect(await otherAddressesOf(port)).toEqual([]);
+  const bound = await (await fetch(`http://127.0.0.1:${port}/_nodes?filter_path=nodes.*.*.bound_address`)).json();
+  const loopback = { bound_address: [expect.stringMatching(/^127\.0\.0\.1:/)] };
+  expect(Object.values(bound.nodes)).toEqual([{ http: loopback, transport: loopback }]);
   child.kill('SIGKILL');
   await expect.poll(trace.left, SOON).toEqual([]);
 });

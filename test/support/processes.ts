@@ -1,7 +1,5 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { connect } from 'node:net';
-import { networkInterfaces } from 'node:os';
 
 function processes() {
   const rows = execFileSync('ps', ['-Aww', '-o', 'pid=,ppid=,stat=,args='], { encoding: 'utf8' }).trim().split('\n');
@@ -22,22 +20,4 @@ export function traceOf(pid) {
     ...folders.filter((folder) => existsSync(folder)),
   ];
   return { folders, left };
-}
-
-/** The addresses of this machine, other than 127.0.0.1, at which a port answers. */
-export async function otherAddressesOf(port) {
-  const addresses = [
-    '127.0.0.2',
-    ...Object.values(networkInterfaces())
-      .flat()
-      .filter(({ internal, family }) => !internal && family === 'IPv4')
-      .map(({ address }) => address),
-  ];
-  const answers = (host) =>
-    new Promise((resolve) => {
-      const socket = connect({ host, port, timeout: 1000 });
-      for (const event of ['connect', 'error', 'timeout'])
-        socket.on(event, () => (socket.destroy(), resolve(event === 'connect' ? [host] : [])));
-    });
-  return (await Promise.all(addresses.map(answers))).flat();
 }

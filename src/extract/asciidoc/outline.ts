@@ -1,4 +1,4 @@
-import { load, MemoryLogger, type Block } from '@asciidoctor/core';
+import { Block, load, MemoryLogger } from '@asciidoctor/core';
 
 /** What Asciidoctor makes of one listing or literal block. */
 export interface Listing {
@@ -13,11 +13,11 @@ export interface Listing {
 
 export async function outlineOf(skeleton: string): Promise<Listing[]> {
   const document = await load(skeleton, { sourcemap: true, safe: 'secure', logger: new MemoryLogger() });
-  const blocks = (document.findBy({ context: 'listing' }) as Block[]).concat(
-    document.findBy({ context: 'literal' }) as Block[],
-  );
+  const found = ['listing', 'literal'].flatMap((context) => document.findBy({ context }));
+  const blocks = found.filter((block) => block instanceof Block);
   const listings = blocks.map((block): Listing => {
-    const attribute = (name: string): string => String(block.getAttributes()[name] ?? '');
+    const attribute = (name: string): string =>
+      (block.getAttributes() as Record<string, string | undefined>)[name] ?? '';
     const lines = block.getSourceLines();
     const marked = /^#(\d+)$/.exec(lines[0] ?? '')?.[1];
     const cloak = attribute('cloaked-context');

@@ -145,7 +145,10 @@ export class ForeignCluster implements Cluster {
   }
 
   private async holdings({ kind }: Intent): Promise<Holdings> {
-    const [stores, items = new Map()] = await Promise.all([STORES.list(this.client), kind?.list(this.client)]);
+    const [stores, items = new Map<string, unknown>()] = await Promise.all([
+      STORES.list(this.client),
+      kind?.list(this.client),
+    ]);
     return { stores, items };
   }
 

@@ -16,7 +16,10 @@ export interface Order {
 
 export type Progress = { told: string } | { status: WarmStatus } | { error: string; exitCode: 2 | 3 };
 
-const report = (progress: Progress): void => void (process.connected && process.send?.(progress));
+function report(progress: Progress): void {
+  if (process.connected) process.send?.(progress);
+}
+
 const abandon = (): never => process.exit(1);
 const host: Host = { env: process.env, tell: (told) => report({ told }) };
 
