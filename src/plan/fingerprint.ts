@@ -39,6 +39,15 @@ export function scenarioFingerprint({ page, before, after, snippets, settings, i
       ],
     ],
   );
-  const ofSettings = [allowedWarnings, crossCheck, maxPages, timeoutMs, tripleQuotes, isTutorial, page.since];
+  const ofSettings = [
+    allowedWarnings,
+    crossCheck,
+    maxPages,
+    timeoutMs,
+    tripleQuotes,
+    isTutorial,
+    page.since,
+    page.markup,
+  ];
   return hashOf([ofSettings, before.map(setupFingerprint), after.map(setupFingerprint), ofSnippets]);
 }

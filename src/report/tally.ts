@@ -16,7 +16,7 @@ export function isCompared({ checks }: Result): boolean {
 }
 
 /** What a report comes to, besides its four totals, as lines of plain text. */
-export function tallyOf(report: Report, isVerbose = false): string[] {
+export function tallyOf(report: Report, mostReasons = MOST_REASONS): string[] {
   const { results, timing, seed, shard, updated } = report;
   const findings = distinct(findingsOf(report).map(({ finding }) => finding));
   const some = (amount: number, text: string): string[] =>
@@ -52,20 +52,20 @@ export function tallyOf(report: Report, isVerbose = false): string[] {
   const changed = (updated ?? []).map((file) => `updated ${oneLine(file)}`);
   return [
     work.join(', '),
-    ...reasonsOf(results, isVerbose),
+    ...reasonsOf(results, mostReasons),
     ...changed,
     ...(notes.length > 0 ? [notes.join(', ')] : []),
   ];
 }
 
-function reasonsOf(results: readonly Result[], isVerbose: boolean): string[] {
+function reasonsOf(results: readonly Result[], most: number): string[] {
   const amounts = new Map<string, number>();
   for (const { status, reason = '' } of results)
     if (status === 'skipped') amounts.set(reason, (amounts.get(reason) ?? 0) + 1);
   const sorted = [...amounts].sort((a, b) => b[1] - a[1]);
-  const rest = isVerbose ? [] : sorted.splice(MOST_REASONS);
+  const rest = sorted.splice(most);
   const others =
-    rest.length > 0
+    rest.length > 0 && most > 0
       ? [`${rest.reduce((sum, [, amount]) => sum + amount, 0)} skipped for other reasons, which --verbose lists`]
       : [];
   return [...sorted.map(([reason, amount]) => `${amount} skipped: ${shorten(oneLine(reason), 100)}`), ...others];

@@ -61,7 +61,7 @@ function ending(report: Report, view: View): string {
     );
   const advice = isMendable ? ['Where the server is right, --update rewrites the page.'] : [];
   return [
-    ...[...tallyOf(report, view.isVerbose), ...advice].map((line) => paint('dim', line)),
+    ...[...tallyOf(report, view.isVerbose ? Infinity : undefined), ...advice].map((line) => paint('dim', line)),
     verdict(totalsOf(report).join(', ')),
   ].join('\n');
 }

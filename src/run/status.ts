@@ -1,9 +1,10 @@
 import { javaText } from '../compare/stash.js';
-import type { Expected } from '../plan/model.js';
+import { markupOf } from '../extract/page.js';
+import type { Expected, Snippet } from '../plan/model.js';
 import { reasonOf, type Reply } from '../server/reply.js';
 import { endpointOf } from '../syntax/endpoint.js';
 import { isFound } from '../syntax/patterns.js';
-import { get, itemsOf, membersOf, scalarOf } from '../syntax/json.js';
+import { get, itemsOf, membersOf, scalarOf, type Json } from '../syntax/json.js';
 import { CATCH_STATUSES, type RequestStep } from '../syntax/steps.js';
 import { diagnostic, type Diagnostic } from '../text/diagnostic.js';
 import { count } from '../text/wording.js';
@@ -41,15 +42,26 @@ function isCaught({ span }: RequestStep, wanted: string, { status, json }: Reply
   return status >= 400 && error !== undefined && isFound(wanted.slice(1, -1), javaText(error), span);
 }
 
+/** Elastic's build tests AsciiDoc and never looks at items, so its pages show syntax on ids and indices that are made up. */
+function namesPlaceholders(groups: readonly { errors: (Json | undefined)[] }[], snippet: Snippet | undefined): boolean {
+  const isNotFound = (error: Json): boolean =>
+    /^(?:document_missing|index_not_found)_exception$/.test(scalarOf(get(error, 'type')) ?? '');
+  return (
+    markupOf(snippet?.block.span.file ?? '') === 'asciidoc' &&
+    groups.every(({ errors }) => errors.every((error) => !error || isNotFound(error)))
+  );
+}
+
 /** A 200 can hide failed items or shards. That is a fault unless the page shows it. */
 export function hiddenFault(
   step: RequestStep,
   { json }: Reply,
   shown: readonly Expected[],
-  allowsShardFailures: boolean,
+  snippet: Snippet | undefined,
 ): Diagnostic | undefined {
   if (shown.some(({ text }) => /\b(?:error|reason|cause)\b|"errors"\s*:\s*true/.test(text.text))) return undefined;
   const { api } = endpointOf(step);
+  const allowsShardFailures = snippet?.annotations.flags.has('skip_shard_failures');
   const bulkItems = api.endsWith('_bulk') ? itemsOf(get(json, 'items')).map((item) => membersOf(item)[0]?.value) : [];
   const searches = api.includes('_msearch') ? itemsOf(get(json, 'responses')) : [];
   const shards = allowsShardFailures
@@ -69,11 +81,8 @@ export function hiddenFault(
     const failed = errors.filter((error) => error !== undefined);
     if (failed.length === 0) continue;
     const amount = count(failed.length, noun, noun === 'search' ? 'searches' : undefined);
-    return diagnostic(
-      'partial-failure',
-      step.span,
-      `The server answered 200, but ${amount} failed: ${reasonOf(failed[0])}`,
-    );
+    const message = `The server answered 200, but ${amount} failed: ${reasonOf(failed[0])}`;
+    return diagnostic(namesPlaceholders(groups, snippet) ? 'missing-item' : 'partial-failure', step.span, message);
   }
   const isCut = scalarOf(get(json, 'errors')) === 'true' && api.endsWith('_bulk');
   return isCut

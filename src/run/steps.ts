@@ -113,11 +113,9 @@ async function playRequest(
   snippet?: Snippet,
 ): Promise<Played> {
   const { request, reply } = await session.perform(step, responses);
-  const allowsShardFailures = snippet?.annotations.flags.has('skip_shard_failures') ?? false;
   const fault =
-    statusFault(step, reply, responses) ??
-    (reply.isOk ? hiddenFault(step, reply, responses, allowsShardFailures) : undefined);
-  if (fault) {
+    statusFault(step, reply, responses) ?? (reply.isOk ? hiddenFault(step, reply, responses, snippet) : undefined);
+  if (fault && isError(fault)) {
     return {
       exchanges: [],
       diagnostics: [explainFailure(fault, step, reply, session, snippet)],
@@ -128,7 +126,7 @@ async function playRequest(
   }
   const verdicts = [];
   for (const expected of responses) verdicts.push(await checkResponse(expected, request, reply, session));
-  const diagnostics = verdicts.flatMap((verdict) => verdict.diagnostics);
+  const diagnostics = [...(fault ? [fault] : []), ...verdicts.flatMap((verdict) => verdict.diagnostics)];
   const lastError = diagnostics.findLast(isError);
   const hint = lastError && mismatchHint(step, session);
   if (lastError && hint) lastError.hint = hint;

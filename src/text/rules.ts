@@ -50,6 +50,7 @@ export const RUN_RULES = {
   timeout: 'error',
   'unexpected-warning': 'error',
   'cursor-cap': 'warning',
+  'missing-item': 'warning',
   'needless-skip': 'warning',
   'not-updated': 'warning',
   'partial-response': 'warning',

@@ -8,7 +8,7 @@ import { tableEdits } from './table-edits.js';
 import { fillEdit, textEdits } from './text-edits.js';
 
 const OF_THE_RESPONSE = ['response-mismatch', 'row-order', 'bad-reference'];
-const OF_THE_SERVER = ['format-mismatch', 'cursor-mismatch', 'partial-failure'];
+const OF_THE_SERVER = ['format-mismatch', 'cursor-mismatch', 'partial-failure', 'missing-item'];
 
 export function hasStaleResponse({ diagnostics }: Outcome): boolean {
   return diagnostics.some((found) => isError(found) && OF_THE_RESPONSE.includes(found.rule));

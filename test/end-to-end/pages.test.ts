@@ -96,6 +96,16 @@ test('a 200 that hides failures fails, in a setup too, unless the page shows it'
   ]);
 });
 
+test('in AsciiDoc, an item that names nothing real is a warning, but any other failed item is an error', async () => {
+  const search = (more) => listing('console', `GET /_msearch\n{"index":"nothing"}\n{}${more}`, 'TEST[setup:library]');
+  const cwd = folderWith({ 'a.adoc': search('') + search('\n{}\n{"query":{"term":{"page_count":"x"}}}') });
+  expect(await check(cwd)).toMatchObject({
+    statuses: ['passed', 'failed'],
+    rules: ['missing-item', 'partial-failure'],
+  });
+  expect((await check(cwd, ['--strict'])).statuses).toEqual(['failed', 'failed']);
+});
+
 test('warnings must be declared in an annotated page, and are only named in a tutorial', async () => {
   const query = 'POST /_query\n{"query":"ROW a = 1"}';
   const declared = 'TEST[warning:No limit defined, adding default limit of [1000]]';

@@ -118,6 +118,7 @@ test('on an empty cluster, wildcards and settings are fine, but not what was the
     'DELETE /.sec*',
     'DELETE /_ingest/pipeline/theirs',
     'DELETE /_license',
+    'POST /_reindex\n{"dest":{"index":"a"},"script":{"source":"ctx._index = 1"}}',
     'DELETE /_snapshot/r/old',
   ];
   expect(unsafe.filter(isRefused)).toEqual(unsafe);

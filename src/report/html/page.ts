@@ -22,7 +22,7 @@ export function htmlReport(report: Report, view: View): string {
   const verdict = error ? 'the run did not finish' : report.exitCode === 0 ? 'no new failures' : 'some pages are wrong';
   const notes = [
     ...(error ? [error.message] : []),
-    ...(report.command === 'lint' ? [lintTotals(report)] : tallyOf(report)),
+    ...(report.command === 'lint' ? [lintTotals(report)] : tallyOf(report, 0)),
   ];
   const entries = [
     ...results.filter(isFailure).map((result) => resultEntry(result, view)),
@@ -62,7 +62,8 @@ function folderTable(results: readonly Result[]): string {
     const folder = posix.dirname(result.file);
     (folders.get(folder) ?? folders.set(folder, []).get(folder))?.push(result);
   }
-  const rows = [...folders].map(([folder, own]) => {
+  const wrongFirst = [...folders].sort(([, a], [, b]) => b.filter(isFailure).length - a.filter(isFailure).length);
+  const rows = wrongFirst.map(([folder, own]) => {
     const share = (test: (result: Result) => boolean): string =>
       `${Math.floor((100 * own.filter(test).length) / own.length)}%`;
     const bar = Object.entries(summaryOf(own)).map(

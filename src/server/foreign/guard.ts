@@ -1,5 +1,5 @@
 import { endpointOf } from '../../syntax/endpoint.js';
-import { printJson } from '../../syntax/json.js';
+import { get, printJson } from '../../syntax/json.js';
 import type { Request } from '../../syntax/steps.js';
 import { parseTarget } from '../../syntax/url.js';
 import { matchesWildcard } from '../../syntax/wildcard.js';
@@ -50,10 +50,16 @@ export function whyRefused(request: Request, intent: Intent, others: Others): st
   const isKnown = intent.kind !== undefined || (index === undefined ? ON_NAMED_INDICES : ON_INDEX).test(api);
   if (!isKnown && (holdsData || !ON_EMPTY_CLUSTER.test(api)))
     return 'we cannot tell what it would change, or cannot undo it';
+  const script = api === '_reindex' ? get(request.body[0], 'script') : undefined;
+  if (script && (get(script, 'id') ?? printJson(script).includes('_index'))) {
+    return 'its script may choose the index, so we could not tell what it made';
+  }
   const takesHidden = holdsData || /all|hidden/.test(parameters.get('expand_wildcards') ?? '');
   const hit = others.stores.filter((store) => intent.stores.some((pattern) => reaches(pattern, store, takesHidden)));
   if (hit.length > 0) return `it could change ${listOf(hit.map(({ name }) => name))}, which this run did not create`;
-  return itemRefusal(request, intent, others) ?? (holdsData ? sideEffectOf(request, intent, others) : undefined);
+  // Another client may bring data to a cluster that was empty.
+  const hasData = holdsData || others.stores.some(({ name }) => !name.startsWith('.'));
+  return itemRefusal(request, intent, others) ?? (hasData ? sideEffectOf(request, intent, others) : undefined);
 }
 
 function reaches(pattern: string, store: Store, takesHidden: boolean): boolean {

@@ -6,13 +6,22 @@ import { namedKind, unlessRejected, type Named } from './named.js';
 import { STORES } from './stores.js';
 import { service, SETTINGS } from './switches.js';
 
-const ALL = 'size=1000';
+/** Listings are cut short by default, and what is not listed would be taken for new. */
+const MOST = 10_000;
+const ALL = `size=${MOST}`;
 
 /** All that a page can leave behind, in the order of removal: what uses a thing goes before it. */
 function kindsOf({ version }: Identity): Kind[] {
   const xpack = isAtLeast(version, '7.0.0') ? '/_' : '/_xpack/';
   const watches: Named = isAtLeast(version, '7.11.0')
-    ? { noun: 'watch', path: '/_watcher/watch', listAt: '/_watcher/_query/watches', under: 'watches', nameAt: '_id' }
+    ? {
+        noun: 'watch',
+        path: '/_watcher/watch',
+        listAt: '/_watcher/_query/watches',
+        listBody: { size: MOST },
+        under: 'watches',
+        nameAt: '_id',
+      }
     : {
         noun: 'watch',
         path: `${xpack}watcher/watch`,
@@ -55,14 +64,27 @@ function kindsOf({ version }: Identity): Kind[] {
     {
       noun: 'analytics job',
       path: '/_ml/data_frame/analytics',
+      listAt: `/_ml/data_frame/analytics?${ALL}`,
       under: 'data_frame_analytics',
       nameAt: 'id',
       deleteQuery: '?force=true',
     },
-    { noun: 'calendar', path: `${xpack}ml/calendars`, under: 'calendars', nameAt: 'calendar_id' },
+    {
+      noun: 'calendar',
+      path: `${xpack}ml/calendars`,
+      listAt: `${xpack}ml/calendars?from=0&${ALL}`,
+      under: 'calendars',
+      nameAt: 'calendar_id',
+    },
     watches,
     { noun: 'snapshot policy', path: '/_slm/policy', bodyAt: 'policy' },
-    { noun: 'search application', path: '/_application/search_application', under: 'results', nameAt: 'name' },
+    {
+      noun: 'search application',
+      path: '/_application/search_application',
+      listAt: `/_application/search_application?${ALL}`,
+      under: 'results',
+      nameAt: 'name',
+    },
   ];
   const usedByIndices: Named[] = [
     { noun: 'repository', path: '/_snapshot', bodyAt: '' },

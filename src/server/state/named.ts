@@ -8,6 +8,8 @@ export interface Named {
   path: string;
   /** Where to ask for all of them, if not at `path`. */
   listAt?: string;
+  /** For a listing that takes its size in a body. */
+  listBody?: object;
   /** Where the answer holds them, if not at its top. */
   under?: string;
   /** For an answer that is a list: where an item holds its name. */
@@ -34,11 +36,11 @@ export function namedKind(named: Named): Kind {
     noun,
     writtenBy: namedBy ?? new RegExp(`^${path.slice(1).replace('_xpack/', '_')}/([^/]+)`),
     async list(client) {
-      const items = entriesAt(await client.call('GET', listAt), under);
+      const items = entriesAt(await client.call('GET', listAt, named.listBody), under);
       return new Map(
         items.map(([key, item]) => [
           nameAt ? String(dig(item, nameAt)) : key,
-          bodyAt === undefined ? true : dig(item, bodyAt),
+          bodyAt === undefined ? true : withoutDates(dig(item, bodyAt)),
         ]),
       );
     },
@@ -51,6 +53,13 @@ export function namedKind(named: Named): Kind {
       }
     },
   };
+}
+
+/** From 9.2 on, a server adds these to templates and pipelines, and refuses to take them back. */
+function withoutDates(definition: unknown): unknown {
+  return Object.fromEntries(
+    entriesAt(definition).filter(([key]) => !/^(?:created|modified)_date(?:_millis)?$/.test(key)),
+  );
 }
 
 export function unlessRejected(error: unknown): undefined {
