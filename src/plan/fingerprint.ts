@@ -5,7 +5,7 @@ import type { Expected, Scenario, Setup } from './model.js';
 
 const ofSetups = new WeakMap<Setup, string>();
 
-export function stepFingerprint(step: Step): unknown {
+function stepFingerprint(step: Step): unknown {
   const content = step.kind === 'request' ? { body: step.body.map((value) => printJson(value)), text: undefined } : {};
   return { ...step, ...content, span: undefined, value: 'value' in step ? printJson(step.value) : undefined };
 }

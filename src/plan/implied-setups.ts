@@ -17,7 +17,8 @@ export function addImpliedSetups(scenarios: readonly Scenario[], setups: Setups)
     for (const snippet of scenario.snippets) {
       if (!snippet.query || snippet.skip || snippet.annotations.setups.length > 0) continue;
       const patterns = indicesRead(snippet.query.text).filter(
-        (pattern) => ![...created].some((name) => matchesWildcard(pattern, name)),
+        (pattern) =>
+          !(pattern.includes('*') ? [...created].some((name) => matchesWildcard(pattern, name)) : created.has(pattern)),
       );
       const names = setups.names.filter(
         (name) => !given.has(name) && patterns.some((pattern) => matchesWildcard(pattern, name)),

@@ -8,7 +8,7 @@ export function summaryOf(results: readonly Result[]): Summary {
   return { passed: of('passed'), failed: of('failed'), skipped: of('skipped'), blocked: of('blocked') };
 }
 
-export function byPlace(a: Pick<Finding, 'file' | 'line'>, b: Pick<Finding, 'file' | 'line'>): number {
+function byPlace(a: Pick<Finding, 'file' | 'line'>, b: Pick<Finding, 'file' | 'line'>): number {
   return a.file === b.file ? a.line - b.line : a.file < b.file ? -1 : 1;
 }
 

@@ -2,7 +2,7 @@ import { completed } from '../../src/report/totals.js';
 import { Source } from '../../src/text/source.js';
 
 /** Text that would break out of some reporter, were it not escaped. */
-export const HOSTILE =
+const HOSTILE =
   '</pre><img src=x onerror="document.title=1">]]>&amp;\n::error::forged\r\u001b[31m\u0000%0A|[a](b)\ud800';
 
 const result = (file, line, status, more = {}) => ({

@@ -12,7 +12,9 @@ export interface Listing {
 }
 
 export async function outlineOf(skeleton: string): Promise<Listing[]> {
-  const document = await load(skeleton, { sourcemap: true, safe: 'secure', logger: new MemoryLogger() });
+  // Making ids for equal titles takes the square of their number.
+  const attributes = { 'sectids!': '' };
+  const document = await load(skeleton, { attributes, sourcemap: true, safe: 'secure', logger: new MemoryLogger() });
   const found = ['listing', 'literal'].flatMap((context) => document.findBy({ context }));
   const blocks = found.filter((block) => block instanceof Block);
   const listings = blocks.map((block): Listing => {

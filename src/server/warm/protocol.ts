@@ -23,7 +23,7 @@ export type Answer = { status: WarmStatus } | { lastWords: string } | { error: s
 /** The path of a socket may have about a hundred bytes. */
 const LONGEST_FOLDER = 80;
 
-export function socketFolder(env: NodeJS.ProcessEnv): string {
+function socketFolder(env: NodeJS.ProcessEnv): string {
   const wanted = join(cacheFolder(env), 'warm');
   return Buffer.byteLength(wanted) <= LONGEST_FOLDER
     ? wanted
