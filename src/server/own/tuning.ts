@@ -9,6 +9,8 @@ const SETTINGS: [key: string, value: string, module?: string, since?: string][] 
   ['cluster.indices.tombstones.size', '0'],
   // An index of five shards would otherwise start in two rounds.
   ['cluster.routing.allocation.node_initial_primaries_recoveries', '64'],
+  // For tiny files in memory, mapping and unmapping cost more than reading.
+  ['node.store.allow_mmap', 'false', undefined, '6.7.0'],
   ['action.destructive_requires_name', 'false', undefined, '8.0.0'],
   // The serial collector lets garbage fill the heap, which this breaker would take for real use.
   ['indices.breaker.total.use_real_memory', 'false', undefined, '7.0.0'],
