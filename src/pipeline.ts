@@ -1,4 +1,5 @@
 // The stages in order: pages → plans → a choice of scenarios → outcomes → edits → a report.
+import { setImmediate as breathe } from 'node:timers/promises';
 import { Loader, type Overlay } from './plan/load.js';
 import type { PagePlan, Scenario } from './plan/model.js';
 import type { Project } from './plan/project.js';
@@ -113,6 +114,8 @@ async function plan(
   const loader = new Loader(cwd, cache.remember);
   const plans: PagePlan[] = [];
   for (const { path, settings } of pages) {
+    // Planning waits for nothing, so signals and a starting server would get no turn.
+    await breathe();
     if (signal?.aborted) break;
     plans.push(await loader.plan(path, settings));
     await onPlanned?.(plans.at(-1) as PagePlan);

@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import { chmod, open, realpath, rename, rm, stat } from 'node:fs/promises';
+import { readFileSync, statSync } from 'node:fs';
+import { chmod, open, readFile, realpath, rename, rm, stat } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path';
 import { decode, normalizeLineEnds } from './encoding.js';
@@ -8,15 +9,12 @@ import { Source } from './source.js';
 
 /** The one way in for pages, includes, setups, config and stored reports. */
 export async function readSource(path: string, cwd: string, maxBytes: number = LIMITS.fileBytes): Promise<Source> {
-  const handle = await open(path);
-  try {
-    const { size } = await handle.stat();
-    if (size > maxBytes) throw new Error(`it has ${megabytes(size)}, and the limit is ${megabytes(maxBytes)}`);
-    const { raw, lossy } = decode(await handle.readFile());
-    return new Source(path, reportedName(path, cwd), normalizeLineEnds(raw), lossy);
-  } finally {
-    await handle.close();
-  }
+  const stats = statSync(path);
+  if (stats.size > maxBytes)
+    throw new Error(`it has ${megabytes(stats.size)}, and the limit is ${megabytes(maxBytes)}`);
+  // Handing a small file to another thread takes longer than reading it. A pipe must not block signals, though.
+  const { raw, lossy } = decode(stats.isFile() ? readFileSync(path) : await readFile(path));
+  return new Source(path, reportedName(path, cwd), normalizeLineEnds(raw), lossy);
 }
 
 export function reportedName(path: string, cwd: string): string {

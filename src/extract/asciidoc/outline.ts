@@ -1,4 +1,4 @@
-import { Block, load, MemoryLogger } from '@asciidoctor/core';
+import { Block, load, LoggerManager, NullLogger, type Document } from '@asciidoctor/core';
 
 /** What Asciidoctor makes of one listing or literal block. */
 export interface Listing {
@@ -12,9 +12,11 @@ export interface Listing {
 }
 
 export async function outlineOf(skeleton: string): Promise<Listing[]> {
-  // Making ids for equal titles takes the square of their number.
-  const attributes = { 'sectids!': '' };
-  const document = await load(skeleton, { attributes, sourcemap: true, safe: 'secure', logger: new MemoryLogger() });
+  // Most lines of a skeleton are blank, and to Asciidoctor a third in a row means nothing.
+  const kept = skeleton
+    .split('\n')
+    .flatMap((text, index, all) => (text || all[index - 1] || all[index - 2] ? [{ text, line: index + 1 }] : []));
+  const document = await loadQuietly(kept.map(({ text }) => text).join('\n'));
   const found = ['listing', 'literal'].flatMap((context) => document.findBy({ context }));
   const blocks = found.filter((block) => block instanceof Block);
   const listings = blocks.map((block): Listing => {
@@ -25,7 +27,7 @@ export async function outlineOf(skeleton: string): Promise<Listing[]> {
     const cloak = attribute('cloaked-context');
     const isPlain = marked === undefined && (cloak === 'paragraph' || cloak === 'open');
     return {
-      line: Number(marked ?? block.getLineNumber()),
+      line: Number(marked ?? kept[Number(block.getLineNumber()) - 1]?.line),
       language: attribute('language').toLowerCase(),
       subs: attribute('subs'),
       format: attribute('format'),
@@ -33,4 +35,22 @@ export async function outlineOf(skeleton: string): Promise<Listing[]> {
     };
   });
   return listings.sort((a, b) => a.line - b.line);
+}
+
+let lastLoad: Promise<unknown> = Promise.resolve();
+
+/** The `logger` option would turn async hooks on, and slow every promise of the process. So loads take turns at the global one. */
+function loadQuietly(text: string): Promise<Document> {
+  const loading = lastLoad.then(async () => {
+    const { logger } = LoggerManager;
+    LoggerManager.logger = new NullLogger();
+    try {
+      // Making ids for equal titles takes the square of their number.
+      return await load(text, { attributes: { 'sectids!': '' }, sourcemap: true, safe: 'secure' });
+    } finally {
+      LoggerManager.logger = logger;
+    }
+  });
+  lastLoad = loading.catch(() => undefined);
+  return loading;
 }
