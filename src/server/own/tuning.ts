@@ -54,6 +54,12 @@ export function javaOptions(own: readonly string[]): string {
       '-XX:-UseConcMarkSweepGC',
       '-XX:MetaspaceSize=256m',
     ],
+    // The security manager checks every file access, and does it faster in Java 8's way.
+    ...[
+      '-Djdk.io.permissionsUseCanonicalPath=true',
+      '-Dsun.io.useCanonCaches=true',
+      '-Dsun.io.useCanonPrefixCache=true',
+    ],
     ...(choosesCollector ? [] : ['-XX:+UseSerialGC']),
     ...(choosesHeap ? [] : ['-Xms1g', '-Xmx1g']),
     ...own,

@@ -1,5 +1,6 @@
 import { effectOf, endpointOf, isRead } from '../../syntax/endpoint.js';
 import type { Request } from '../../syntax/steps.js';
+import { isAtLeast } from '../../syntax/version.js';
 import type { Client } from '../client.js';
 import { Rejection } from '../faults.js';
 import type { Identity } from '../identity.js';
@@ -26,10 +27,16 @@ export class FirstState {
   private readonly suspects = new Set<Kind>();
   private readonly apis = new Set<string>();
 
-  private constructor(private readonly first: Map<Kind, Items>) {}
+  private constructor(
+    private readonly first: Map<Kind, Items>,
+    /** Whether `*` matches all that pages have stored, and nothing else. */
+    private readonly isWildcardEnough: boolean,
+  ) {}
 
   static async read(client: Client, identity: Identity): Promise<FirstState> {
-    return new FirstState(await readState(client, identity));
+    const first = await readState(client, identity);
+    // Hidden indices, system indices and data streams came after 7.6.
+    return new FirstState(first, first.get(STORES)?.size === 0 && !isAtLeast(identity.version, '7.7.0'));
   }
 
   /** Call before the request is sent, since it may write even if no answer comes. */
@@ -57,6 +64,18 @@ export class FirstState {
   /** Throws a `Rejection` when only a restart will do. */
   async restore(client: Client): Promise<void> {
     if (this.lastingChange) throw new Rejection(0, `a request to ${this.lastingChange} cannot be undone`);
+    if (!(await this.deleteByWildcard(client))) await this.undoChanges(client);
+    this.suspects.clear();
+    this.apis.clear();
+  }
+
+  /** Spares a listing, for which an old server serializes its whole state. Says whether that was all there was to do. */
+  private async deleteByWildcard(client: Client): Promise<boolean> {
+    if (!this.isWildcardEnough || this.suspects.size !== 1 || this.apis.size > 0) return false;
+    return Boolean(await client.call('DELETE', '/*?expand_wildcards=all').catch(unlessRejected));
+  }
+
+  private async undoChanges(client: Client): Promise<void> {
     const apis = [...this.apis];
     if (apis.some((api) => /^_s(?:lm|napshot)/.test(api))) await deleteAllSnapshots(client).catch(unlessRejected);
     let hasFeatureState = apis.some((api) => FEATURE_STATE.test(api));
@@ -69,8 +88,6 @@ export class FirstState {
       return added.filter(({ now }) => !(now as Store).isSystem);
     });
     if (hasFeatureState) await this.resetFeatures(client);
-    this.suspects.clear();
-    this.apis.clear();
   }
 
   /** Only this API may delete a system index. Those that a feature creates again at once hold nothing of a page's. */
