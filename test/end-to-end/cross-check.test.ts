@@ -103,11 +103,7 @@ describe('behind an honest proxy', () => {
       'off/b.md': fence('esql', 'ROW a = 1'),
       'off/doctest.config.json': { crossCheck: false },
     };
-    expect(
-      (await check(folderWith(files), ['--server', '8.19.21', '--engine', 'jvm', '--timeout', '30s'])).results.map(
-        ({ checks }) => checks,
-      ),
-    ).toEqual([['status'], ['status']]);
+    expect((await check(folderWith(files))).results.map(({ checks }) => checks)).toEqual([['status'], ['status']]);
   });
 });
 

@@ -42,7 +42,7 @@ let lastLoad: Promise<unknown> = Promise.resolve();
 /** The `logger` option would turn async hooks on, and slow every promise of the process. So loads take turns at the global one. */
 function loadQuietly(text: string): Promise<Document> {
   const loading = lastLoad.then(async () => {
-    const { logger } = LoggerManager;
+    const logger: unknown = LoggerManager.logger;
     LoggerManager.logger = new NullLogger();
     try {
       // Making ids for equal titles takes the square of their number.
