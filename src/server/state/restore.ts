@@ -2,7 +2,6 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Client } from '../client.js';
 import { Rejection } from '../faults.js';
 import type { Change, Items, Kind } from './kind.js';
-import { STORES } from './stores.js';
 
 const ROUNDS = 4;
 
@@ -26,7 +25,6 @@ export async function undoAll(
       const names = left.flatMap(({ kind, changes }) => changes.map(({ name }) => `${kind.noun} ${name}`));
       throw new Rejection(0, `${names.join(', ')} could not be undone${cause}`);
     }
-    cause = '';
     if (round > 1) await sleep(100 * round);
     for (const { kind, changes } of left) {
       await kind.undo(client, changes).catch((error: unknown) => {
@@ -34,7 +32,5 @@ export async function undoAll(
         cause = ` (${error.message})`;
       });
     }
-    // Where only indices were written, no task is left to add one, and a second look would find nothing.
-    if (cause === '' && kinds.length === 1 && kinds[0] === STORES) return;
   }
 }
