@@ -123,7 +123,7 @@ test.each(['6.8.23', '8.19.21'])(
         ),
       );
     const page = fc
-      .sample(writes, { seed: 6, numRuns: 150 })
+      .sample(writes, { seed: 6, numRuns: 200 })
       .map((one) => request(`PUT /mine\n{"settings":{"number_of_shards":1}}\n${one}`, 'TEST'));
     const { statuses, rules } = await check(
       folderWith({ 'a.md': page.join(''), 'doctest.config.json': { allowedWarnings: ['.'] } }),
