@@ -5,12 +5,15 @@ import typescript from 'typescript-eslint';
 
 /** Data moves one way: a folder imports only from those before it. */
 const STAGES = [
-  'text',
+  'source',
+  'diagnostics',
   'syntax',
+  'api',
   'config',
   'extract',
   'plan',
   'server',
+  'isolation',
   'compare',
   'crosscheck',
   'run',

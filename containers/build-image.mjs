@@ -17,7 +17,7 @@ try {
   const { values, positionals } = parseArgs({ options, allowPositionals: true });
   const [version = DEFAULT_VERSION] = positionals;
   const tag = values.tag ?? `doctest-elasticsearch:${version}`;
-  const home = await homeOf({ version }, { env: process.env, tell: console.error });
+  const home = await homeOf({ version }, { env: process.env, notify: console.error });
   cpSync(home, join(context, 'elasticsearch'), { recursive: true });
   for (const file of ['Dockerfile', 'elasticsearch.yml', 'entrypoint.sh'])
     cpSync(new URL(file, import.meta.url), join(context, file));

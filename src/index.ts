@@ -5,7 +5,7 @@ import type { Report } from './report/model.js';
 
 export type { Config } from './config/schema.js';
 export type { Finding as Diagnostic, Report, Result, Summary } from './report/model.js';
-export { DoctestError } from './text/errors.js';
+export { DoctestError } from './diagnostics/errors.js';
 
 /** Any key of the config file wins over that file here, as a flag would. */
 export interface Options extends Omit<Config, '$schema' | 'reporter' | 'overrides' | 'exclude' | 'idleTimeout'> {
@@ -48,5 +48,5 @@ async function perform(
     configFile: config,
     flags: validateConfig(rest, () => 'In the options'),
   });
-  return (await stage(project, { cwd, env, update, signal, tell: () => undefined })).report;
+  return (await stage(project, { cwd, env, update, signal, notify: () => undefined })).report;
 }

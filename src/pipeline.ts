@@ -6,22 +6,22 @@ import type { Project } from './plan/project.js';
 import { choose, type Choice } from './plan/choose.js';
 import { sameSnippets } from './plan/select.js';
 import type { Baseline } from './report/baseline-file.js';
-import { endingOf } from './report/ending.js';
+import { runErrorOf } from './report/run-error.js';
 import { isFailure, type Report } from './report/model.js';
 import { lintFindings, plannedResult, resultOf, resultsOf, weighed } from './report/results.js';
 import { secretsOf, withoutSecrets } from './report/secrets.js';
-import { completed, type Draft } from './report/totals.js';
+import { completed, type ReportParts } from './report/totals.js';
 import { Cache } from './run/cache.js';
 import type { Outcome } from './run/outcome.js';
 import { runScenarios, startAhead, type Schedule } from './run/schedule.js';
 import { Servers } from './run/servers.js';
 import { trySkipped } from './run/skipped.js';
 import { startStopwatch } from './run/stopwatch.js';
-import type { Host } from './server/cluster.js';
-import { DoctestError } from './text/errors.js';
+import type { RunContext } from './server/context.js';
+import { DoctestError } from './diagnostics/errors.js';
 import type { Checked } from './update/trial.js';
 
-export interface Job extends Choice, Host, Pick<Schedule, 'progress'> {
+export interface Job extends Choice, RunContext, Pick<Schedule, 'progress'> {
   cwd: string;
   update?: boolean;
   updateBaseline?: boolean;
@@ -59,16 +59,16 @@ export async function run(project: Project, job: Job): Promise<Done> {
         ).updatePages(checked, (some, overlay) => recheck(some, overlay, job, schedule));
     }
     const error = finished.error ?? (job.kept ? undefined : await servers.close().then(() => undefined, asRunError));
-    let draft: Draft = {
+    let parts: ReportParts = {
       ...{ command: 'run', pages: plans.length, updated: checked.updated, shard, seed: job.seed },
       results: resultsOf(checked.plans, checked.outcomes),
       diagnostics: checked.plans.flatMap(({ diagnostics, settings }) => weighed(diagnostics, settings)),
-      error: endingOf(plans, finished.outcomes, error, job),
+      error: runErrorOf(plans, finished.outcomes, error, job),
       timing: stopwatch(servers),
     };
-    draft = withoutSecrets(draft, secretsOf(plans.map(({ settings }) => settings)));
-    if (job.updateBaseline) await baseline?.rewrite(draft, plans);
-    return { report: completed(baseline?.apply(draft, plans, config) ?? draft), plans };
+    parts = withoutSecrets(parts, secretsOf(plans.map(({ settings }) => settings)));
+    if (job.updateBaseline) await baseline?.rewrite(parts, plans);
+    return { report: completed(baseline?.apply(parts, plans, config) ?? parts), plans };
   } finally {
     if (!job.kept) await Promise.allSettled([servers.close(), cache.save()]);
   }
@@ -76,8 +76,13 @@ export async function run(project: Project, job: Job): Promise<Done> {
 
 export async function lint(project: Project, job: Job): Promise<Done> {
   const { plans, chosen } = await planOnly(project, job);
-  const draft: Draft = { command: 'lint', pages: plans.length, results: [], diagnostics: chosen.flatMap(lintFindings) };
-  return { report: completed(withoutSecrets(draft, secretsOf(plans.map(({ settings }) => settings)))), plans };
+  const parts: ReportParts = {
+    command: 'lint',
+    pages: plans.length,
+    results: [],
+    diagnostics: chosen.flatMap(lintFindings),
+  };
+  return { report: completed(withoutSecrets(parts, secretsOf(plans.map(({ settings }) => settings)))), plans };
 }
 
 export async function list(project: Project, job: Job): Promise<Done> {
@@ -89,7 +94,7 @@ export async function list(project: Project, job: Job): Promise<Done> {
       pages: plans.length,
       results,
       diagnostics: [],
-      error: endingOf(plans, new Map(), undefined, job),
+      error: runErrorOf(plans, new Map(), undefined, job),
     }),
     plans,
   };

@@ -2,8 +2,8 @@ import { randomInt } from 'node:crypto';
 import { parseArgs } from 'node:util';
 import type { Config } from '../config/schema.js';
 import type { Job } from '../pipeline.js';
-import { UsageError } from '../text/errors.js';
-import { didYouMean } from '../text/wording.js';
+import { UsageError } from '../diagnostics/errors.js';
+import { didYouMean } from '../diagnostics/wording.js';
 
 export const COMMANDS = ['lint', 'list', 'server', 'merge', 'init', 'clean'] as const;
 

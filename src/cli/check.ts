@@ -2,7 +2,7 @@ import { lint, list, run, type Job } from '../pipeline.js';
 import type { PagePlan } from '../plan/model.js';
 import { openProject, type Project } from '../plan/project.js';
 import { masked, secretsOf } from '../report/secrets.js';
-import { DoctestError, UsageError } from '../text/errors.js';
+import { DoctestError, UsageError } from '../diagnostics/errors.js';
 import type { Arguments } from './arguments.js';
 import { outputsOf, writeReports } from './output.js';
 import { Progress, type Terminal } from './terminal.js';
@@ -43,7 +43,7 @@ export async function checkProject(
     cwd,
     env,
     signal,
-    tell: progress.tell,
+    notify: progress.notify,
     progress: progress.progress,
     ...more,
   })

@@ -1,6 +1,6 @@
 import { oneLine } from '../report/view.js';
-import { removeLeftovers } from '../server/foreign/admission.js';
-import { UsageError } from '../text/errors.js';
+import { removeLeftovers } from '../isolation/foreign/admission.js';
+import { UsageError } from '../diagnostics/errors.js';
 import type { Arguments } from './arguments.js';
 import { targetsOf } from './targets.js';
 import type { Terminal } from './terminal.js';

@@ -1,6 +1,6 @@
-import { INTERRUPTED } from '../report/ending.js';
+import { INTERRUPTED } from '../report/run-error.js';
 import { visible } from '../report/view.js';
-import { causeOf, DoctestError } from '../text/errors.js';
+import { causeOf, DoctestError } from '../diagnostics/errors.js';
 import { parseArguments, type Arguments } from './arguments.js';
 import { HELP, ownPackage } from './help.js';
 import type { Terminal } from './terminal.js';

@@ -6,9 +6,9 @@ import type { Config } from '../config/schema.js';
 import { findingsOf, type Report } from '../report/model.js';
 import { masked } from '../report/secrets.js';
 import type { Reporter, View } from '../report/view.js';
-import { causeOf, codeOf, UsageError } from '../text/errors.js';
-import { ancestors, readSource, reportedName, writeAtomically } from '../text/files.js';
-import { Source } from '../text/source.js';
+import { causeOf, errorCodeOf, UsageError } from '../diagnostics/errors.js';
+import { ancestors, readSource, reportedName, writeAtomically } from '../source/files.js';
+import { Source } from '../source/source.js';
 import type { Arguments } from './arguments.js';
 import { ownPackage } from './help.js';
 import { hasColour, type Terminal } from './terminal.js';
@@ -65,7 +65,7 @@ export async function writeReports(
   const faults: string[] = [];
   const noting = (what: string) => (error: unknown) => {
     // A reader such as `head` may leave early, and that changes no verdict.
-    if (codeOf(error) === 'EPIPE') stderr.write('Standard output was closed before the report was through.\n');
+    if (errorCodeOf(error) === 'EPIPE') stderr.write('Standard output was closed before the report was through.\n');
     else faults.push(`Cannot write ${what}: ${causeOf(error)}.`);
   };
   for (const { name, path } of outputs) {

@@ -1,6 +1,6 @@
 import { findWarm, startWarm, stopWarm, warmServers, type Warm } from '../server/warm/warm.js';
 import { parseDuration } from '../syntax/duration.js';
-import { UsageError } from '../text/errors.js';
+import { UsageError } from '../diagnostics/errors.js';
 import type { Arguments } from './arguments.js';
 import { targetsOf } from './targets.js';
 import { Progress, type Terminal } from './terminal.js';
@@ -22,7 +22,7 @@ export async function server(args: Arguments, terminal: Terminal): Promise<numbe
     if (own.length === 0)
       throw new UsageError('These pages run on a cluster that is named by its URL, so there is no server to start.');
     const idleMs = parseDuration(config.idleTimeout ?? '') ?? DEFAULT_IDLE_MS;
-    const host = { env, signal, tell: new Progress(stderr).tell };
+    const host = { env, signal, notify: new Progress(stderr).notify };
     for (const target of own)
       stdout.write(describe((await findWarm(target, env)) ?? (await startWarm(target, idleMs, host))));
     return 0;

@@ -3,7 +3,7 @@ import type { Config } from '../config/schema.js';
 import { Configuration } from '../config/settings.js';
 import type { Target } from '../config/target.js';
 import { openProject } from '../plan/project.js';
-import { hashOf } from '../text/hash.js';
+import { hashOf } from '../source/hash.js';
 import type { Arguments } from './arguments.js';
 import type { Terminal } from './terminal.js';
 

@@ -26,7 +26,7 @@ export class Progress {
 
   constructor(private readonly stream: NodeJS.WriteStream) {}
 
-  readonly tell = (message: string): void => {
+  readonly notify = (message: string): void => {
     this.clear();
     this.stream.write(`${visible(message)}\n`);
   };

@@ -8,7 +8,7 @@ import type { PagePlan } from '../plan/model.js';
 import { touchedBy } from '../plan/select.js';
 import { Cache } from '../run/cache.js';
 import { Servers } from '../run/servers.js';
-import { DoctestError } from '../text/errors.js';
+import { DoctestError } from '../diagnostics/errors.js';
 import type { Arguments } from './arguments.js';
 import { checkProject, projectOf } from './check.js';
 import { Progress, type Terminal } from './terminal.js';
@@ -20,7 +20,7 @@ const SETTLE_MS = 20;
 export async function watch(args: Arguments, terminal: Terminal): Promise<number> {
   const { cwd, env, signal } = terminal;
   const progress = new Progress(terminal.stderr);
-  const kept = { servers: new Servers({ env, signal, tell: progress.tell }), cache: Cache.inMemory() };
+  const kept = { servers: new Servers({ env, signal, notify: progress.notify }), cache: Cache.inMemory() };
   const plans = new Map<string, PagePlan>();
   let changed = new Set<string>();
   const roots = (args.operands.length > 0 ? args.operands : ['.']).map((path) =>
@@ -52,7 +52,7 @@ export async function watch(args: Arguments, terminal: Terminal): Promise<number
         ),
       ),
     ]);
-    progress.tell('Watching for changes. Ctrl-C ends it.');
+    progress.notify('Watching for changes. Ctrl-C ends it.');
     await kept.servers.rest();
   };
 
@@ -67,7 +67,7 @@ export async function watch(args: Arguments, terminal: Terminal): Promise<number
       // A half-written config or a lost server is no reason to stop watching.
       await round(files).catch((error: unknown) => {
         if (!(error instanceof DoctestError)) throw error;
-        progress.tell(`doctest: ${error.message}`);
+        progress.notify(`doctest: ${error.message}`);
         return kept.servers.rest();
       });
     }

@@ -1,11 +1,11 @@
 import { printJson, type Json, type Placed } from '../syntax/json.js';
-import { diagnostic, type Diagnostic } from '../text/diagnostic.js';
-import type { Excerpt } from '../text/excerpt.js';
-import type { Span } from '../text/source.js';
-import { count, didYouMean, listOf, shorten } from '../text/wording.js';
+import { diagnostic, type Diagnostic } from '../diagnostics/diagnostic.js';
+import type { Excerpt } from '../source/excerpt.js';
+import type { Span } from '../source/source.js';
+import { count, didYouMean, listOf, shorten } from '../diagnostics/wording.js';
 import { cellText } from './cells.js';
 import type { JsonDifference } from './json.js';
-import type { Result } from './result.js';
+import type { QueryResult } from './query-result.js';
 import { pathText } from './stash.js';
 import type { TableDifference } from './table.js';
 
@@ -44,7 +44,7 @@ export function explainJson(difference: JsonDifference, text: Excerpt): Diagnost
   }
 }
 
-export function explainTable(difference: TableDifference, { columns, rows }: Result): Diagnostic {
+export function explainTable(difference: TableDifference, { columns, rows }: QueryResult): Diagnostic {
   switch (difference.kind) {
     case 'column': {
       const { shown, fault, actual } = difference;

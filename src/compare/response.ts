@@ -1,13 +1,13 @@
 import { STATUS_CODES } from 'node:http';
 import type { Expected } from '../plan/model.js';
-import type { Reply } from '../server/reply.js';
+import type { Reply } from '../api/reply.js';
 import type { Json } from '../syntax/json.js';
 import type { ShownTable } from '../syntax/table.js';
-import { diagnostic, type Diagnostic } from '../text/diagnostic.js';
-import { count, shorten } from '../text/wording.js';
+import { diagnostic, type Diagnostic } from '../diagnostics/diagnostic.js';
+import { count, shorten } from '../diagnostics/wording.js';
 import { annotationFor, explainJson, explainTable } from './explain.js';
 import { compareJson, type JsonDifference } from './json.js';
-import { resultOf, rowsNodeOf, type Result } from './result.js';
+import { queryResultOf, rowsNodeOf, type QueryResult } from './query-result.js';
 import type { Rank } from './rows.js';
 import type { Stash } from './stash.js';
 import { compareTable, type TableComparison, type TableRules } from './table.js';
@@ -24,7 +24,7 @@ export interface Circumstances {
 /** How a block differs from the answer: all that `--update` needs to mend it. */
 export type Mismatch = { expected: Expected; reply: Reply } & (
   | { kind: 'json'; differences: JsonDifference[] }
-  | { kind: 'table'; table: ShownTable; result: Result; comparison: TableComparison; isVolatile: boolean }
+  | { kind: 'table'; table: ShownTable; result: QueryResult; comparison: TableComparison; isVolatile: boolean }
   | { kind: 'text'; actual: string }
   | { kind: 'empty'; actual: string }
 );
@@ -94,7 +94,7 @@ function rowsIn(actual: Json, query: Circumstances['query']): { node: Json; rank
 
 function tableVerdict(expected: Expected, table: ShownTable, reply: Reply, { query }: Circumstances): Verdict {
   const span = table.header.whole.trim().span();
-  const result = resultOf(reply.json, query?.isColumnar ?? false);
+  const result = queryResultOf(reply.json, query?.isColumnar ?? false);
   if (!result) {
     return {
       diagnostics: [

@@ -1,8 +1,8 @@
 import type { Json } from '../syntax/json.js';
 import type { ShownColumn, ShownRow, ShownTable } from '../syntax/table.js';
-import type { Excerpt } from '../text/excerpt.js';
+import type { Excerpt } from '../source/excerpt.js';
 import { cellAgrees, readingsOf, sameType } from './cells.js';
-import type { Column, Result } from './result.js';
+import type { Column, QueryResult } from './query-result.js';
 import { pairRows, withClosest, type Rank } from './rows.js';
 
 export type TableDifference =
@@ -27,7 +27,7 @@ export interface TableComparison {
 
 export function compareTable(
   table: ShownTable,
-  result: Result,
+  result: QueryResult,
   { rank, hasSets, isVolatile }: TableRules,
 ): TableComparison {
   const { columns, differences } = compareColumns(table.columns, result.columns);

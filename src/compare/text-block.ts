@@ -1,7 +1,7 @@
 import type { Expected } from '../plan/model.js';
 import { isFound } from '../syntax/patterns.js';
-import { diagnostic, type Diagnostic } from '../text/diagnostic.js';
-import type { Excerpt } from '../text/excerpt.js';
+import { diagnostic, type Diagnostic } from '../diagnostics/diagnostic.js';
+import type { Excerpt } from '../source/excerpt.js';
 import { explainOrder, explainText } from './explain.js';
 import { pairRows, type Rank } from './rows.js';
 import { compareText } from './text.js';

@@ -1,6 +1,6 @@
 import { quoteJava } from '../syntax/java-regex.js';
 import type { Placed } from '../syntax/json.js';
-import type { Excerpt } from '../text/excerpt.js';
+import type { Excerpt } from '../source/excerpt.js';
 
 /** A word, a separator or a run of white space of the page, as a Java pattern. */
 export interface Token extends Placed {

@@ -2,7 +2,7 @@ import { compiled } from '../syntax/patterns.js';
 import { withDeadline } from '../syntax/deadline.js';
 import { compileJavaRegex, PatternError } from '../syntax/java-regex.js';
 import type { Placed } from '../syntax/json.js';
-import type { Excerpt } from '../text/excerpt.js';
+import type { Excerpt } from '../source/excerpt.js';
 import { tokensOf, type Token } from './text-tokens.js';
 
 export type TextComparison =

@@ -4,9 +4,9 @@ import { pathToFileURL } from 'node:url';
 import { parseJson } from '../syntax/json-parser.js';
 import { JsonError } from '../syntax/json-scanner.js';
 import { get, itemsOf, type Json } from '../syntax/json.js';
-import { causeOf, UsageError } from '../text/errors.js';
-import { ancestors, readSource, reportedName } from '../text/files.js';
-import type { Source } from '../text/source.js';
+import { causeOf, UsageError } from '../diagnostics/errors.js';
+import { ancestors, readSource, reportedName } from '../source/files.js';
+import type { Source } from '../source/source.js';
 import type { Config } from './schema.js';
 
 export const CONFIG_NAMES = ['doctest.config.json', 'doctest.config.mjs'];

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { DURATION } from '../syntax/duration.js';
 import { compileJavaRegex } from '../syntax/java-regex.js';
 import { parseSubstitution } from '../syntax/substitution.js';
-import { isConfigurable, RULES, type Rule } from '../text/rules.js';
+import { isConfigurable, RULES, type Rule } from '../diagnostics/rules.js';
 import { ENGINES, REPORTERS } from './choices.js';
 
 function compiles(compile: (text: string) => unknown): z.ZodString {

@@ -1,5 +1,5 @@
 import { unescape } from 'node:querystring';
-import { UsageError } from '../text/errors.js';
+import { UsageError } from '../diagnostics/errors.js';
 import { DEFAULT_VERSION, type Engine } from './choices.js';
 import type { Config } from './schema.js';
 

@@ -1,7 +1,7 @@
 import type { z } from 'zod';
-import { UsageError } from '../text/errors.js';
-import { RULES } from '../text/rules.js';
-import { didYouMean } from '../text/wording.js';
+import { UsageError } from '../diagnostics/errors.js';
+import { RULES } from '../diagnostics/rules.js';
+import { didYouMean } from '../diagnostics/wording.js';
 import { configSchema, type Config } from './schema.js';
 
 /** `place` names where a key stands, for the message. */

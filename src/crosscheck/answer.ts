@@ -1,9 +1,9 @@
 import { compareJson } from '../compare/json.js';
-import { resultOf, type Result } from '../compare/result.js';
-import type { Reply } from '../server/reply.js';
+import { queryResultOf, type QueryResult } from '../compare/query-result.js';
+import type { Reply } from '../api/reply.js';
 import { fromPlain, printJson, type Json } from '../syntax/json.js';
 import type { Request } from '../syntax/steps.js';
-import { causeOf } from '../text/errors.js';
+import { causeOf } from '../diagnostics/errors.js';
 import { cutCsv, cutTsv, cutTxt, Malformed, textAgrees, tsvEscaped, type Grid } from './text-formats.js';
 import { delimiterOf, type Variant } from './variants.js';
 
@@ -42,13 +42,13 @@ export async function readAnswer(
     return { ...grid, rows: grid.rows.map((row) => row.map(cellOf)) };
   }
   const isBinary = format === 'cbor' || format === 'smile';
-  const result = resultOf(isBinary ? await decode(reply.bytes, format) : reply.json, isColumnar);
+  const result = queryResultOf(isBinary ? await decode(reply.bytes, format) : reply.json, isColumnar);
   if (!result || !reply.contentType.includes(format)) throw new Malformed(`it holds no rows in ${format}`);
   return structured(result, isBinary);
 }
 
 /** A float of 32 bits comes out of a binary format with more digits than JSON shows. */
-export function structured({ columns, rows }: Result, isRounded = false): Answer {
+export function structured({ columns, rows }: QueryResult, isRounded = false): Answer {
   const rules = { stash: new Map<string, Json>(), tokenKeys: [], isRounded };
   const cellOf = (own: Json): Cell => {
     const shown = printJson(own);

@@ -1,11 +1,11 @@
 import type { Settings } from '../config/settings.js';
-import type { Reply } from '../server/reply.js';
-import { effectOf } from '../syntax/endpoint.js';
+import type { Reply } from '../api/reply.js';
+import { effectOf } from '../api/endpoint.js';
 import { get } from '../syntax/json.js';
-import type { Query } from '../syntax/query-request.js';
+import type { Query } from '../api/query.js';
 import { isVolatile } from '../syntax/query.js';
-import { diagnostic, type Diagnostic } from '../text/diagnostic.js';
-import type { Span } from '../text/source.js';
+import { diagnostic, type Diagnostic } from '../diagnostics/diagnostic.js';
+import type { Span } from '../source/source.js';
 import { checkCursor } from './cursor.js';
 import { checkFormats } from './formats.js';
 import type { Ask } from './variants.js';

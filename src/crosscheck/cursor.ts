@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { resultOf, type Result } from '../compare/result.js';
+import { queryResultOf, type QueryResult } from '../compare/query-result.js';
 import { allMembers, fromPlain, get, scalarOf } from '../syntax/json.js';
-import type { Query } from '../syntax/query-request.js';
+import type { Query } from '../api/query.js';
 import { isSorted } from '../syntax/query.js';
-import { count } from '../text/wording.js';
+import { count } from '../diagnostics/wording.js';
 import { readAnswer, type Answer } from './answer.js';
 import { disagreement } from './disagreement.js';
 import type { Findings } from './formats.js';
@@ -52,11 +52,11 @@ export async function checkCursor(
 }
 
 /** Nothing when the result is too large to be had in a few pieces. */
-async function readUnpaged({ request }: Query, maxPages: number, ask: Ask): Promise<Result | undefined> {
-  const parts: Result[] = [];
+async function readUnpaged({ request }: Query, maxPages: number, ask: Ask): Promise<QueryResult | undefined> {
+  const parts: QueryResult[] = [];
   const atOnce = inVariant(request, byParameter('json'), { fetch_size: fromPlain(LARGEST_FETCH_SIZE) });
   for await (const { reply, isLast } of pagesOf(atOnce, ask)) {
-    const part = resultOf(reply.json, false);
+    const part = queryResultOf(reply.json, false);
     if (!part) return undefined;
     parts.push(part);
     if (isLast || part.rows.length === 0)
@@ -69,7 +69,7 @@ async function readUnpaged({ request }: Query, maxPages: number, ask: Ask): Prom
 async function walk(
   query: Query,
   format: Format,
-  unpaged: Result,
+  unpaged: QueryResult,
   maxPages: number,
   ask: Ask,
 ): Promise<{ what: string } | 'capped' | undefined> {

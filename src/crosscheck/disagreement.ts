@@ -1,7 +1,7 @@
-import type { Result } from '../compare/result.js';
+import type { QueryResult } from '../compare/query-result.js';
 import { pairRows, withClosest } from '../compare/rows.js';
 import { printJson, type Json } from '../syntax/json.js';
-import { count, shorten } from '../text/wording.js';
+import { count, shorten } from '../diagnostics/wording.js';
 import { nameAgrees, type Answer } from './answer.js';
 
 export interface Disagreement {
@@ -12,7 +12,7 @@ export interface Disagreement {
 
 /** The first thing in which an answer departs from the JSON one. With `isPartial`, it may end early. */
 export function disagreement(
-  reference: Result,
+  reference: QueryResult,
   answer: Answer,
   isSorted: boolean,
   isPartial = false,

@@ -1,6 +1,6 @@
-import { resultOf, type Result } from '../compare/result.js';
-import type { Reply } from '../server/reply.js';
-import type { Query } from '../syntax/query-request.js';
+import { queryResultOf, type QueryResult } from '../compare/query-result.js';
+import type { Reply } from '../api/reply.js';
+import type { Query } from '../api/query.js';
 import { codeOf, isSorted } from '../syntax/query.js';
 import { readAnswer, structured } from './answer.js';
 import { disagreement, type Disagreement } from './disagreement.js';
@@ -24,11 +24,11 @@ export async function checkFormats(
   { depth, isUnrefreshed }: { depth: 'standard' | 'full'; isUnrefreshed: boolean },
   ask: Ask,
 ): Promise<Findings> {
-  const askJson = async (): Promise<Result | undefined> =>
-    resultOf((await ask(inVariant(query.request, byParameter('json')))).json, false);
+  const askJson = async (): Promise<QueryResult | undefined> =>
+    queryResultOf((await ask(inVariant(query.request, byParameter('json')))).json, false);
   const isPlainJson =
     reply.contentType.includes('json') && !query.isColumnar && !query.request.target.includes('filter_path');
-  const reference = isPlainJson ? resultOf(reply.json, false) : await askJson();
+  const reference = isPlainJson ? queryResultOf(reply.json, false) : await askJson();
   if (!reference)
     return {
       checks: [],
@@ -63,7 +63,7 @@ export async function checkFormats(
 async function departure(
   query: Query,
   variant: Variant,
-  reference: Result,
+  reference: QueryResult,
   sorted: boolean,
   ask: Ask,
 ): Promise<Disagreement | 'unchecked' | undefined> {

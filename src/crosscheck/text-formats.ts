@@ -1,7 +1,7 @@
 import { parse } from 'csv-parse/sync';
 import { sameNumber } from '../compare/numbers.js';
 import { scalarOf, type Json } from '../syntax/json.js';
-import { causeOf } from '../text/errors.js';
+import { causeOf } from '../diagnostics/errors.js';
 
 /** An answer that is not in the format that was asked for. */
 export class Malformed extends Error {}

@@ -1,5 +1,5 @@
 import { unescape } from 'node:querystring';
-import type { Reply } from '../server/reply.js';
+import type { Reply } from '../api/reply.js';
 import { fromPlain, withMembers, type Json } from '../syntax/json.js';
 import type { Request } from '../syntax/steps.js';
 import { parseTarget, withParameters } from '../syntax/url.js';

@@ -1,5 +1,5 @@
-import type { Reply } from '../server/reply.js';
-import { sqlPath, tokensIn } from '../server/tokens.js';
+import type { Reply } from '../api/reply.js';
+import { sqlPath, tokensIn } from '../api/tokens.js';
 import { fromPlain } from '../syntax/json.js';
 import type { Request } from '../syntax/steps.js';
 import type { Ask } from './variants.js';

@@ -1,7 +1,7 @@
 import { isWellFormedAnnotation, resemblesAnnotation } from '../syntax/annotations.js';
-import { diagnostic, type Diagnostic } from '../text/diagnostic.js';
-import { Excerpt } from '../text/excerpt.js';
-import type { Source } from '../text/source.js';
+import { diagnostic, type Diagnostic } from '../diagnostics/diagnostic.js';
+import { Excerpt } from '../source/excerpt.js';
+import type { Source } from '../source/source.js';
 import type { Block, Markup } from './page.js';
 
 const OPENER = { markdown: /^[\s>]*(?:%|<!--|\{\/\*)/, asciidoc: /^\s*\/\/(?!\/)/ };

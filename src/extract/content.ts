@@ -1,5 +1,5 @@
-import { Excerpt } from '../text/excerpt.js';
-import type { Source } from '../text/source.js';
+import { Excerpt } from '../source/excerpt.js';
+import type { Source } from '../source/source.js';
 
 const LAST_CALLOUT = /(?:<\d{1,3}>|<\.>|\[\^\d{1,3}\])$/;
 

@@ -1,9 +1,9 @@
 import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import ignore, { type Ignore } from 'ignore';
-import { decode } from '../text/encoding.js';
-import { causeOf, UsageError } from '../text/errors.js';
-import { ancestors, isInside, reportedName } from '../text/files.js';
+import { decode } from '../source/encoding.js';
+import { causeOf, UsageError } from '../diagnostics/errors.js';
+import { ancestors, isInside, reportedName } from '../source/files.js';
 import { markupOf } from './page.js';
 
 export interface FoundPage {

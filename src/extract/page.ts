@@ -1,7 +1,7 @@
 import type { TableStyle } from '../syntax/table.js';
-import type { Diagnostic } from '../text/diagnostic.js';
-import type { Excerpt } from '../text/excerpt.js';
-import type { Source, Span } from '../text/source.js';
+import type { Diagnostic } from '../diagnostics/diagnostic.js';
+import type { Excerpt } from '../source/excerpt.js';
+import type { Source, Span } from '../source/source.js';
 
 export type Markup = 'markdown' | 'asciidoc';
 

@@ -1,6 +1,6 @@
-import { diagnostic } from '../text/diagnostic.js';
-import { causeOf } from '../text/errors.js';
-import type { Source } from '../text/source.js';
+import { diagnostic } from '../diagnostics/diagnostic.js';
+import { causeOf } from '../diagnostics/errors.js';
+import type { Source } from '../source/source.js';
 import { readAsciidoc } from './asciidoc/read.js';
 import { readMarkdown } from './markdown/read.js';
 import { markupOf, type Page, type Surroundings } from './page.js';

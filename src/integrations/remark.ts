@@ -5,10 +5,10 @@ import { Configuration } from '../config/settings.js';
 import { Loader } from '../plan/load.js';
 import { plainMessage } from '../report/finding-text.js';
 import { lintFindings } from '../report/results.js';
-import { normalizeLineEnds } from '../text/encoding.js';
-import { isError } from '../text/diagnostic.js';
-import { DoctestError } from '../text/errors.js';
-import { reportedName } from '../text/files.js';
+import { normalizeLineEnds } from '../source/encoding.js';
+import { isError } from '../diagnostics/diagnostic.js';
+import { DoctestError } from '../diagnostics/errors.js';
+import { reportedName } from '../source/files.js';
 
 export interface RemarkOptions {
   /** The config file to use, in place of the one found above each page. */

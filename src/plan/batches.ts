@@ -1,6 +1,6 @@
-import { effectOf, leavesUnrefreshed } from '../syntax/endpoint.js';
+import { effectOf, leavesUnrefreshed } from '../api/endpoint.js';
 import { requestsOf, type RequestStep } from '../syntax/steps.js';
-import { hashOf } from '../text/hash.js';
+import { hashOf } from '../source/hash.js';
 import { setupFingerprint } from './fingerprint.js';
 import { setupsOf, type Scenario, type Setup } from './model.js';
 

@@ -1,8 +1,8 @@
 import type { Block } from '../extract/page.js';
 import type { Annotations } from '../syntax/annotations.js';
 import { substitute, type Substitution } from '../syntax/substitution.js';
-import { diagnostic, Problem, type Diagnostic } from '../text/diagnostic.js';
-import type { Excerpt } from '../text/excerpt.js';
+import { diagnostic, Problem, type Diagnostic } from '../diagnostics/diagnostic.js';
+import type { Excerpt } from '../source/excerpt.js';
 
 /** A block's text after the config's substitutions and its own. Throws a `Problem`. */
 export function textOf(

@@ -1,7 +1,7 @@
 import { execFile } from 'node:child_process';
 import { resolve } from 'node:path';
 import { promisify } from 'node:util';
-import { codeOf, UsageError } from '../text/errors.js';
+import { errorCodeOf, UsageError } from '../diagnostics/errors.js';
 
 /** The files that differ from where the work branched off `ref`, uncommitted and new ones too. */
 export async function changedFiles(ref: string, folder: string): Promise<Set<string>> {
@@ -9,7 +9,8 @@ export async function changedFiles(ref: string, folder: string): Promise<Set<str
     try {
       return (await promisify(execFile)('git', args, { cwd: folder, maxBuffer: Infinity })).stdout;
     } catch (error) {
-      const cause = codeOf(error) === 'ENOENT' ? 'git is not installed' : (error as { stderr?: string }).stderr?.trim();
+      const cause =
+        errorCodeOf(error) === 'ENOENT' ? 'git is not installed' : (error as { stderr?: string }).stderr?.trim();
       throw new UsageError(
         `Cannot tell what changed since ${ref}: ${cause || 'it shares no commit with HEAD. Is the clone shallow?'}`,
       );

@@ -1,4 +1,4 @@
-import { shuffled } from '../text/seeded.js';
+import { shuffled } from './random.js';
 import { changedFiles } from './changed.js';
 import type { PagePlan, Scenario } from './model.js';
 import type { Project } from './project.js';

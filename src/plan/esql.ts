@@ -3,9 +3,9 @@ import { describeLookalike } from '../syntax/json-scanner.js';
 import { fromPlain } from '../syntax/json.js';
 import { codeOf, commandsOf, SOURCE_COMMANDS } from '../syntax/query.js';
 import type { RequestStep } from '../syntax/steps.js';
-import { diagnostic, Problem, type Diagnostic } from '../text/diagnostic.js';
-import type { Excerpt, Splice } from '../text/excerpt.js';
-import { closest } from '../text/wording.js';
+import { diagnostic, Problem, type Diagnostic } from '../diagnostics/diagnostic.js';
+import type { Excerpt, Splice } from '../source/excerpt.js';
+import { closest } from '../diagnostics/wording.js';
 import type { Expected } from './model.js';
 
 const PROCESSING_COMMANDS = ['DROP', 'FORK', 'GROK', 'SORT', 'EVAL', 'KEEP', 'FUSE'];

@@ -6,8 +6,8 @@ import type { Json } from '../syntax/json.js';
 import { located } from '../syntax/located.js';
 import { parseTable } from '../syntax/table.js';
 import { parseYaml } from '../syntax/yaml.js';
-import { attempt, type Diagnostic } from '../text/diagnostic.js';
-import type { Excerpt } from '../text/excerpt.js';
+import { attempt, type Diagnostic } from '../diagnostics/diagnostic.js';
+import type { Excerpt } from '../source/excerpt.js';
 import type { Expected } from './model.js';
 
 /** Reads a response block as what it holds. Throws a `Problem`. */

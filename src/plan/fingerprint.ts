@@ -1,6 +1,6 @@
 import { printJson } from '../syntax/json.js';
 import type { Step } from '../syntax/steps.js';
-import { hashOf } from '../text/hash.js';
+import { hashOf } from '../source/hash.js';
 import type { Expected, Scenario, Setup } from './model.js';
 
 const ofSetups = new WeakMap<Setup, string>();

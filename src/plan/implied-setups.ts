@@ -1,4 +1,4 @@
-import { indicesWritten, isRead } from '../syntax/endpoint.js';
+import { indicesWritten, isRead } from '../api/endpoint.js';
 import { indicesRead } from '../syntax/query.js';
 import { requestsOf, type Step } from '../syntax/steps.js';
 import { matchesWildcard } from '../syntax/wildcard.js';

@@ -4,9 +4,9 @@ import type { Annotations } from '../syntax/annotations.js';
 import type { Json } from '../syntax/json.js';
 import type { Step } from '../syntax/steps.js';
 import type { ShownTable } from '../syntax/table.js';
-import type { Diagnostic } from '../text/diagnostic.js';
-import type { Excerpt } from '../text/excerpt.js';
-import type { Span } from '../text/source.js';
+import type { Diagnostic } from '../diagnostics/diagnostic.js';
+import type { Excerpt } from '../source/excerpt.js';
+import type { Span } from '../source/source.js';
 
 /** A response as the page shows it. */
 export type Expected = { block: Block; text: Excerpt; isRounded: boolean } & (

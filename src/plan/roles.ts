@@ -1,8 +1,8 @@
 import type { Block } from '../extract/page.js';
 import type { Annotations } from '../syntax/annotations.js';
 import { looksLikeRequest } from '../syntax/console.js';
-import { diagnostic, type Diagnostic } from '../text/diagnostic.js';
-import { closest } from '../text/wording.js';
+import { diagnostic, type Diagnostic } from '../diagnostics/diagnostic.js';
+import { closest } from '../diagnostics/wording.js';
 
 export type Role = 'request' | 'setup' | 'teardown' | 'response' | 'prose';
 

@@ -1,7 +1,7 @@
-import { endpointOf, indicesWritten, isRead } from '../syntax/endpoint.js';
+import { endpointOf, indicesWritten, isRead } from '../api/endpoint.js';
 import { requestsOf } from '../syntax/steps.js';
 import { matchesWildcard } from '../syntax/wildcard.js';
-import { diagnostic } from '../text/diagnostic.js';
+import { diagnostic } from '../diagnostics/diagnostic.js';
 import type { Setup, Snippet } from './model.js';
 
 export interface Entry {

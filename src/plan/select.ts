@@ -1,8 +1,8 @@
 import { dirname, join } from 'node:path';
-import { isRead } from '../syntax/endpoint.js';
+import { isRead } from '../api/endpoint.js';
 import { requestsOf } from '../syntax/steps.js';
-import { UsageError } from '../text/errors.js';
-import { isInside } from '../text/files.js';
+import { UsageError } from '../diagnostics/errors.js';
+import { isInside } from '../source/files.js';
 import { setupsOf, type PagePlan, type Scenario, type Snippet } from './model.js';
 
 /** Keeps the snippets that stand at these lines, and what they depend on. */

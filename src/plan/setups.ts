@@ -2,12 +2,12 @@ import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { parseConsole } from '../syntax/console.js';
 import type { TripleQuotes } from '../syntax/json-scanner.js';
-import { parseRestSteps } from '../syntax/rest-steps.js';
-import { attempt, diagnostic, Problem } from '../text/diagnostic.js';
-import { causeOf, UsageError } from '../text/errors.js';
-import { Excerpt } from '../text/excerpt.js';
-import { readSource, reportedName } from '../text/files.js';
-import { Source } from '../text/source.js';
+import { parseRestSteps } from '../api/rest-steps.js';
+import { attempt, diagnostic, Problem } from '../diagnostics/diagnostic.js';
+import { causeOf, UsageError } from '../diagnostics/errors.js';
+import { Excerpt } from '../source/excerpt.js';
+import { readSource, reportedName } from '../source/files.js';
+import { Source } from '../source/source.js';
 import { requireSoundEncoding } from './block-text.js';
 import { LIBRARY } from './library.js';
 import type { Setup, Setups } from './model.js';
@@ -48,7 +48,9 @@ function parseSetup(name: string, source: Source, tripleQuotes: TripleQuotes): S
   const text = Excerpt.of(source);
   attempt(setup.diagnostics, () => {
     requireSoundEncoding(text);
-    setup.steps = /\.console$/i.test(source.path) ? parseConsole(text, tripleQuotes) : parseRestSteps(text);
+    setup.steps = /\.console$/i.test(source.path)
+      ? parseConsole(text, tripleQuotes, parseRestSteps)
+      : parseRestSteps(text);
     if (setup.steps.length === 0) throw new Problem('bad-setup', text.span(0, 0), 'This setup is empty');
   });
   return setup;

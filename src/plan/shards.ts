@@ -1,4 +1,4 @@
-import { hashOf } from '../text/hash.js';
+import { hashOf } from '../source/hash.js';
 import { batchesOf, costOf } from './batches.js';
 import type { Scenario } from './model.js';
 

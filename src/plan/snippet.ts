@@ -1,11 +1,12 @@
+import { parseRestSteps } from '../api/rest-steps.js';
 import type { Block } from '../extract/page.js';
 import type { Annotations, At } from '../syntax/annotations.js';
 import { parseConsole } from '../syntax/console.js';
 import type { TripleQuotes } from '../syntax/json-scanner.js';
 import { requestsOf } from '../syntax/steps.js';
 import type { Substitution } from '../syntax/substitution.js';
-import { attempt, diagnostic, isError, Problem } from '../text/diagnostic.js';
-import { didYouMean } from '../text/wording.js';
+import { attempt, diagnostic, isError, Problem } from '../diagnostics/diagnostic.js';
+import { didYouMean } from '../diagnostics/wording.js';
 import { textOf } from './block-text.js';
 import { queryOf, queryRequest, whyNotAQuery } from './esql.js';
 import { expectedOf } from './expected.js';
@@ -67,7 +68,7 @@ function readSteps(snippet: Snippet, showsResult: boolean, dialect: Dialect): vo
     if (!reason) snippet.steps = [queryRequest(snippet.query, snippet.responses)];
   } else if (/^\s*(?:\$ |curl )/.test(text.text)) reason = 'a shell session, not a request';
   else {
-    const steps = parseConsole(text, dialect.tripleQuotes);
+    const steps = parseConsole(text, dialect.tripleQuotes, parseRestSteps);
     if (steps.length === 0) throw new Problem('bad-console', block.span, 'This block holds no request');
     if (requestsOf(steps).some(({ target }) => /^\/?kbn:/.test(target))) reason = 'a request to Kibana';
     else snippet.steps = steps;

@@ -3,13 +3,13 @@ import { dirname, resolve } from 'node:path';
 import { z } from 'zod';
 import type { Config } from '../config/schema.js';
 import type { PagePlan } from '../plan/model.js';
-import { causeOf, UsageError } from '../text/errors.js';
-import { reportedName, writeAtomically } from '../text/files.js';
+import { causeOf, UsageError } from '../diagnostics/errors.js';
+import { reportedName, writeAtomically } from '../source/files.js';
 import { entriesOf, excuse, staleWarning, type Entry } from './baseline.js';
 import type { Result } from './model.js';
 import { NOT_REACHED_REASON, weighed } from './results.js';
 import { readStored } from './stored.js';
-import { distinct, type Draft } from './totals.js';
+import { distinct, type ReportParts } from './totals.js';
 
 const BASELINE_VERSION = 1;
 
@@ -47,20 +47,20 @@ export class Baseline {
   }
 
   excuse(results: Result[]): Result[] {
-    return excuse({ command: 'run', pages: 1, results, diagnostics: [] }, this.entries).draft.results;
+    return excuse({ command: 'run', pages: 1, results, diagnostics: [] }, this.entries).parts.results;
   }
 
   /** `wholePlans` are those of the pages that were read, before any part of them was chosen. */
-  apply(draft: Draft, wholePlans: readonly PagePlan[], config: Config): Draft {
-    const { draft: excused, unused } = excuse({ ...draft, diagnostics: distinct(draft.diagnostics) }, this.entries);
-    const stale = unused.filter(this.coverage(draft, wholePlans)).map((entry) => staleWarning(entry, draft.results));
+  apply(parts: ReportParts, wholePlans: readonly PagePlan[], config: Config): ReportParts {
+    const { parts: excused, unused } = excuse({ ...parts, diagnostics: distinct(parts.diagnostics) }, this.entries);
+    const stale = unused.filter(this.coverage(parts, wholePlans)).map((entry) => staleWarning(entry, parts.results));
     return { ...excused, diagnostics: [...excused.diagnostics, ...weighed(stale, config)] };
   }
 
   /** Entries for what this run did not look at are kept. */
-  async rewrite(draft: Draft, wholePlans: readonly PagePlan[]): Promise<void> {
-    const isCovered = this.coverage(draft, wholePlans);
-    const fresh = entriesOf({ ...draft, diagnostics: distinct(draft.diagnostics) });
+  async rewrite(parts: ReportParts, wholePlans: readonly PagePlan[]): Promise<void> {
+    const isCovered = this.coverage(parts, wholePlans);
+    const fresh = entriesOf({ ...parts, diagnostics: distinct(parts.diagnostics) });
     const keyOf = ({ file, snippet, faults }: Entry): string => `${file} ${snippet ?? faults.join()}`;
     const freshKeys = new Set(fresh.map(keyOf));
     this.entries = [...this.entries.filter((entry) => !isCovered(entry) && !freshKeys.has(keyOf(entry))), ...fresh];
@@ -77,7 +77,7 @@ export class Baseline {
   }
 
   /** Whether this run would have met an entry's failure, were it still there. */
-  private coverage({ results, error }: Draft, wholePlans: readonly PagePlan[]): (entry: Entry) => boolean {
+  private coverage({ results, error }: ReportParts, wholePlans: readonly PagePlan[]): (entry: Entry) => boolean {
     const judged = new Set(
       results.filter(({ reason }) => reason !== NOT_REACHED_REASON).map(({ file, id }) => `${file} ${id}`),
     );

@@ -1,6 +1,6 @@
-import { diagnostic, isError, type Diagnostic } from '../text/diagnostic.js';
+import { diagnostic, isError, type Diagnostic } from '../diagnostics/diagnostic.js';
 import { isFailure, type Finding, type Result } from './model.js';
-import type { Draft } from './totals.js';
+import type { ReportParts } from './totals.js';
 
 /** A known failure. It holds no line, so that it survives edits around it. */
 export interface Entry {
@@ -28,7 +28,7 @@ function faultsOf({ status, diagnostics }: Result): string[] {
   ];
 }
 
-export function entriesOf({ results, diagnostics }: Draft): Entry[] {
+export function entriesOf({ results, diagnostics }: ReportParts): Entry[] {
   return [
     ...results
       .filter(isFailure)
@@ -38,7 +38,7 @@ export function entriesOf({ results, diagnostics }: Draft): Entry[] {
 }
 
 /** Marks the failures that the baseline lists. Each entry excuses one. Gives back those that excused none. */
-export function excuse(draft: Draft, entries: readonly Entry[]): { draft: Draft; unused: Entry[] } {
+export function excuse(parts: ReportParts, entries: readonly Entry[]): { parts: ReportParts; unused: Entry[] } {
   const unused = new Map<string, Entry[]>();
   for (const entry of entries)
     unused.set(`${entry.file} ${entry.snippet}`, [...(unused.get(`${entry.file} ${entry.snippet}`) ?? []), entry]);
@@ -47,7 +47,7 @@ export function excuse(draft: Draft, entries: readonly Entry[]): { draft: Draft;
     const index = candidates.findIndex(fits);
     return index === -1 ? undefined : candidates.splice(index, 1)[0];
   };
-  const results = draft.results.map((result) => {
+  const results = parts.results.map((result) => {
     const entry = isFailure(result) ? take(result.file, result.id, () => true) : undefined;
     if (!entry) return result;
     const diagnostics = result.diagnostics.map((found) =>
@@ -59,12 +59,12 @@ export function excuse(draft: Draft, entries: readonly Entry[]): { draft: Draft;
       known: faultsOf(result).every((fault) => entry.faults.includes(fault)) || undefined,
     };
   });
-  const diagnostics = draft.diagnostics.map((found) =>
+  const diagnostics = parts.diagnostics.map((found) =>
     isError(found) && take(found.file, undefined, ({ faults }) => faults.includes(faultOf(found, false)))
       ? { ...found, known: true }
       : found,
   );
-  return { draft: { ...draft, results, diagnostics }, unused: [...unused.values()].flat() };
+  return { parts: { ...parts, results, diagnostics }, unused: [...unused.values()].flat() };
 }
 
 export function staleWarning({ file, snippet, title, faults }: Entry, results: readonly Result[]): Diagnostic {

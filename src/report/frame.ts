@@ -1,4 +1,4 @@
-import type { Source, Span } from '../text/source.js';
+import type { Source, Span } from '../source/source.js';
 import { visible } from './view.js';
 
 /** A line of a page, cut where the marked stretch begins and ends. */

@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
-import { isError } from '../text/diagnostic.js';
-import { shorten } from '../text/wording.js';
+import { isError } from '../diagnostics/diagnostic.js';
+import { shorten } from '../diagnostics/wording.js';
 import { plainMessage } from './finding-text.js';
 import { findingsOf, type Finding, type Report } from './model.js';
 import { lintTotals, tallyOf, totalsOf } from './tally.js';

@@ -1,4 +1,4 @@
-import { isError } from '../text/diagnostic.js';
+import { isError } from '../diagnostics/diagnostic.js';
 import { findingText, rerunCommand } from './finding-text.js';
 import { isFailure, type Finding, type Report, type Result } from './model.js';
 import { escapeMarkup, type View } from './view.js';

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { z } from 'zod';
-import { UsageError } from '../text/errors.js';
-import { listOf } from '../text/wording.js';
+import { UsageError } from '../diagnostics/errors.js';
+import { listOf } from '../diagnostics/wording.js';
 import { REPORT_VERSION, type Report } from './model.js';
 import { readStored } from './stored.js';
 import { completed } from './totals.js';

@@ -1,4 +1,4 @@
-import type { Diagnostic } from '../text/diagnostic.js';
+import type { Diagnostic } from '../diagnostics/diagnostic.js';
 
 export const REPORT_VERSION = 1;
 

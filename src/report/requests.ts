@@ -1,9 +1,9 @@
 import type { Target } from '../config/target.js';
-import { bodyText } from '../syntax/endpoint.js';
+import { bodyText } from '../api/endpoint.js';
 import { prettyJson } from '../syntax/json.js';
 import type { Request } from '../syntax/steps.js';
 import { encodeTarget } from '../syntax/url.js';
-import { shorten } from '../text/wording.js';
+import { shorten } from '../diagnostics/wording.js';
 
 const LONGEST = 20_000;
 

@@ -1,8 +1,8 @@
 import type { Settings } from '../config/settings.js';
 import type { PagePlan, Scenario, Snippet } from '../plan/model.js';
 import type { Outcome, Outcomes } from '../run/outcome.js';
-import { isError, type Diagnostic } from '../text/diagnostic.js';
-import { shorten } from '../text/wording.js';
+import { isError, type Diagnostic } from '../diagnostics/diagnostic.js';
+import { shorten } from '../diagnostics/wording.js';
 import type { Result } from './model.js';
 import { consoleText, curlLine } from './requests.js';
 import { distinct } from './totals.js';

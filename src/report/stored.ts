@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { parseStored } from '../config/file.js';
-import { causeOf, UsageError } from '../text/errors.js';
-import { readSource, reportedName } from '../text/files.js';
+import { causeOf, UsageError } from '../diagnostics/errors.js';
+import { readSource, reportedName } from '../source/files.js';
 
 const LARGEST_BYTES = 400 * 1024 * 1024;
 

@@ -1,5 +1,5 @@
-import { isError } from '../text/diagnostic.js';
-import { count, shorten } from '../text/wording.js';
+import { isError } from '../diagnostics/diagnostic.js';
+import { count, shorten } from '../diagnostics/wording.js';
 import { findingsOf, type Report, type Result } from './model.js';
 import { distinct } from './totals.js';
 import { oneLine } from './view.js';

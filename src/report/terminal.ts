@@ -1,5 +1,5 @@
-import { isError } from '../text/diagnostic.js';
-import { count } from '../text/wording.js';
+import { isError } from '../diagnostics/diagnostic.js';
+import { count } from '../diagnostics/wording.js';
 import { findingText, rerunCommand } from './finding-text.js';
 import { isFailure, type Finding, type Report, type Result } from './model.js';
 import { painter } from './paint.js';

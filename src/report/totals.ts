@@ -1,7 +1,7 @@
-import { isError } from '../text/diagnostic.js';
+import { isError } from '../diagnostics/diagnostic.js';
 import { isFailure, REPORT_VERSION, type Finding, type Report, type Result, type Summary } from './model.js';
 
-export type Draft = Omit<Report, 'version' | 'exitCode' | 'summary'>;
+export type ReportParts = Omit<Report, 'version' | 'exitCode' | 'summary'>;
 
 export function summaryOf(results: readonly Result[]): Summary {
   const of = (status: Result['status']): number => results.filter((result) => result.status === status).length;
@@ -25,12 +25,12 @@ export function distinct(findings: readonly Finding[]): Finding[] {
 }
 
 /** Orders a report, so that it does not depend on the order of running, and gives it its totals and exit code. */
-export function completed(draft: Draft): Report {
-  const results = draft.results.toSorted(byPlace);
-  const diagnostics = distinct(draft.diagnostics).sort(byPlace);
+export function completed(parts: ReportParts): Report {
+  const results = parts.results.toSorted(byPlace);
+  const diagnostics = distinct(parts.diagnostics).sort(byPlace);
   const isWrong =
     results.some((result) => isFailure(result) && !result.known) ||
     diagnostics.some((found) => isError(found) && !found.known);
-  const exitCode = draft.error?.exitCode ?? (isWrong ? 1 : 0);
-  return { version: REPORT_VERSION, ...draft, exitCode, summary: summaryOf(results), results, diagnostics };
+  const exitCode = parts.error?.exitCode ?? (isWrong ? 1 : 0);
+  return { version: REPORT_VERSION, ...parts, exitCode, summary: summaryOf(results), results, diagnostics };
 }

@@ -1,4 +1,4 @@
-import type { Source } from '../text/source.js';
+import type { Source } from '../source/source.js';
 import type { Report } from './model.js';
 
 /** What a reporter has besides the report. */

@@ -3,10 +3,10 @@ import { valueAt } from '../compare/stash.js';
 import { isFound } from '../syntax/patterns.js';
 import { fromPlain, get, itemsOf, membersOf, printJson, scalarOf, type Json } from '../syntax/json.js';
 import type { Comparison, RequestStep, Step } from '../syntax/steps.js';
-import { Problem } from '../text/diagnostic.js';
-import { seededRandom } from '../text/seeded.js';
-import type { Span } from '../text/source.js';
-import { shorten } from '../text/wording.js';
+import { Problem } from '../diagnostics/diagnostic.js';
+import { seededRandom } from '../plan/random.js';
+import type { Span } from '../source/source.js';
+import { shorten } from '../diagnostics/wording.js';
 import type { Session } from './session.js';
 
 /** Carries out a step of the YAML dialect that is no request. Throws a `Problem`. */

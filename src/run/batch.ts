@@ -1,8 +1,8 @@
 import { preludeOf, type Batch } from '../plan/batches.js';
 import type { Scenario } from '../plan/model.js';
-import type { Cluster } from '../server/cluster.js';
-import { diagnostic } from '../text/diagnostic.js';
-import { causeOf, DoctestError } from '../text/errors.js';
+import type { Cluster } from '../isolation/cluster.js';
+import { diagnostic } from '../diagnostics/diagnostic.js';
+import { causeOf, DoctestError } from '../diagnostics/errors.js';
 import { notRun, type Outcome } from './outcome.js';
 import { runScenario } from './scenario.js';
 import { Session, Stage } from './session.js';

@@ -4,8 +4,9 @@ import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { scenarioFingerprint } from '../plan/fingerprint.js';
 import type { Scenario } from '../plan/model.js';
-import { cacheFolder, writeAtomically } from '../text/files.js';
-import { hashOf } from '../text/hash.js';
+import { writeAtomically } from '../source/files.js';
+import { cacheFolder } from '../config/cache-folder.js';
+import { hashOf } from '../source/hash.js';
 import type { Outcome } from './outcome.js';
 
 const MOST_ENTRIES = 50_000;

@@ -1,11 +1,11 @@
 import type { Snippet } from '../plan/model.js';
-import type { Reply } from '../server/reply.js';
-import { leavesUnrefreshed } from '../syntax/endpoint.js';
+import type { Reply } from '../api/reply.js';
+import { leavesUnrefreshed } from '../api/endpoint.js';
 import { get, scalarOf } from '../syntax/json.js';
-import { queryIn } from '../syntax/query-request.js';
+import { queryIn } from '../api/query.js';
 import { CATCH_STATUSES, type RequestStep } from '../syntax/steps.js';
-import { diagnostic, type Diagnostic } from '../text/diagnostic.js';
-import type { Span } from '../text/source.js';
+import { diagnostic, type Diagnostic } from '../diagnostics/diagnostic.js';
+import type { Span } from '../source/source.js';
 import { missingModule } from './modules.js';
 import type { Session } from './session.js';
 

@@ -3,7 +3,7 @@ import type { Expected } from '../plan/model.js';
 import { jsonString, scalarOf, type Json } from '../syntax/json.js';
 import type { Request, RequestStep } from '../syntax/steps.js';
 import { parseTarget, withParameters } from '../syntax/url.js';
-import { Problem } from '../text/diagnostic.js';
+import { Problem } from '../diagnostics/diagnostic.js';
 
 /** The request that a step stands for, with its stash references replaced. Throws a `Problem`. */
 export function filledIn(step: RequestStep, shown: readonly Expected[], stash: Stash): Request {

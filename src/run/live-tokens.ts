@@ -1,5 +1,5 @@
-import type { Token, TokenKind } from '../server/tokens.js';
-import { endpointOf } from '../syntax/endpoint.js';
+import type { Token, TokenKind } from '../api/tokens.js';
+import { endpointOf } from '../api/endpoint.js';
 import { get, jsonString, scalarOf, withMembers, type Json } from '../syntax/json.js';
 import type { Request } from '../syntax/steps.js';
 import { withParameters } from '../syntax/url.js';

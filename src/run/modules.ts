@@ -1,5 +1,5 @@
 import type { Identity } from '../server/identity.js';
-import { endpointOf } from '../syntax/endpoint.js';
+import { endpointOf } from '../api/endpoint.js';
 import type { Request } from '../syntax/steps.js';
 
 /** Modules by the APIs that they serve. */

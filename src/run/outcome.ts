@@ -1,7 +1,7 @@
 import type { Mismatch } from '../compare/response.js';
 import type { Snippet } from '../plan/model.js';
 import type { Request } from '../syntax/steps.js';
-import type { Diagnostic } from '../text/diagnostic.js';
+import type { Diagnostic } from '../diagnostics/diagnostic.js';
 
 export type Status = 'passed' | 'failed' | 'skipped' | 'blocked';
 

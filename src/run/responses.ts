@@ -1,12 +1,12 @@
 import { compareResponse, type Circumstances, type Verdict } from '../compare/response.js';
-import { resultOf } from '../compare/result.js';
+import { queryResultOf } from '../compare/query-result.js';
 import type { Rank } from '../compare/rows.js';
 import { byParameter, inVariant } from '../crosscheck/variants.js';
 import type { Expected } from '../plan/model.js';
-import type { Reply } from '../server/reply.js';
-import { tokensIn } from '../server/tokens.js';
+import type { Reply } from '../api/reply.js';
+import { tokensIn } from '../api/tokens.js';
 import { jsonString, printJson } from '../syntax/json.js';
-import { queryIn, type Query } from '../syntax/query-request.js';
+import { queryIn, type Query } from '../api/query.js';
 import { codeOf, isSorted, isVolatile, sortKeysQuery } from '../syntax/query.js';
 import type { Request } from '../syntax/steps.js';
 import type { Session } from './session.js';
@@ -50,7 +50,7 @@ async function tiesOf({ language, text, request }: Query, { block }: Expected, s
     inVariant({ ...request, target: '/_query' }, byParameter('json'), { query: jsonString(probe) }),
     block.span,
   );
-  const keys = resultOf(reply.json, false)?.rows.map((row) => row.map((value) => printJson(value)).join());
+  const keys = queryResultOf(reply.json, false)?.rows.map((row) => row.map((value) => printJson(value)).join());
   const ranks: number[] = [];
   keys?.forEach((key, row) => ranks.push(key === keys[row - 1] ? (ranks.at(-1) ?? 0) : row));
   return keys && ((row) => ranks[row] ?? row);

@@ -1,7 +1,7 @@
 import { preludeOf } from '../plan/batches.js';
 import type { Scenario, Snippet } from '../plan/model.js';
-import { Problem } from '../text/diagnostic.js';
-import type { Span } from '../text/source.js';
+import { Problem } from '../diagnostics/diagnostic.js';
+import type { Span } from '../source/source.js';
 import { whyTooNew } from './applicability.js';
 import { notRun, type Outcome } from './outcome.js';
 import type { Session } from './session.js';

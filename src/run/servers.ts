@@ -1,7 +1,8 @@
 import type { Target } from '../config/target.js';
-import type { Cluster, Host } from '../server/cluster.js';
-import type { Provider } from '../server/provider.js';
-import { hashOf } from '../text/hash.js';
+import type { Cluster } from '../isolation/cluster.js';
+import type { RunContext } from '../server/context.js';
+import type { Provider } from './provider.js';
+import { hashOf } from '../source/hash.js';
 
 interface Pool {
   provider: Promise<Provider>;
@@ -15,7 +16,7 @@ export class Servers {
   idleMsAtFirstServer: number | undefined;
   private readonly pools = new Map<string, Pool>();
 
-  constructor(private readonly host: Host) {}
+  constructor(private readonly host: RunContext) {}
 
   async buildId(target: Target): Promise<string | undefined> {
     return (await this.poolOf(target).provider).buildId;
@@ -60,9 +61,7 @@ export class Servers {
     if (!pool) {
       const closing = new AbortController();
       const signal = AbortSignal.any([closing.signal, ...(this.host.signal ? [this.host.signal] : [])]);
-      const provider = import('../server/provider.js').then(({ providerOf }) =>
-        providerOf(target, { ...this.host, signal }),
-      );
+      const provider = import('./provider.js').then(({ providerOf }) => providerOf(target, { ...this.host, signal }));
       provider.catch(() => undefined);
       this.pools.set(hashOf(target), (pool = { provider, clusters: [], closing }));
     }

@@ -1,15 +1,15 @@
 import type { Stash } from '../compare/stash.js';
 import type { Settings } from '../config/settings.js';
 import type { Expected } from '../plan/model.js';
-import type { Cluster } from '../server/cluster.js';
-import { Fault, Refusal } from '../server/faults.js';
-import type { Reply } from '../server/reply.js';
-import { tokensIn } from '../server/tokens.js';
-import { isRead } from '../syntax/endpoint.js';
+import type { Cluster } from '../isolation/cluster.js';
+import { NoAnswerError, RefusalError } from '../server/errors.js';
+import type { Reply } from '../api/reply.js';
+import { tokensIn } from '../api/tokens.js';
+import { isRead } from '../api/endpoint.js';
 import { fromPlain, jsonString, type Json } from '../syntax/json.js';
 import type { Request, RequestStep } from '../syntax/steps.js';
-import { Problem } from '../text/diagnostic.js';
-import type { Span } from '../text/source.js';
+import { Problem } from '../diagnostics/diagnostic.js';
+import type { Span } from '../source/source.js';
 import { filledIn } from './fill-in.js';
 import { LiveTokens } from './live-tokens.js';
 import { showsError } from './status.js';
@@ -66,18 +66,18 @@ export class Session {
     try {
       return await cluster.send(request, { timeoutMs: this.settings.timeoutMs, signal });
     } catch (error) {
-      if (error instanceof Refusal) {
+      if (error instanceof RefusalError) {
         throw new Problem('refused-request', span, `This request was not sent: ${error.message}`, {
           hint: 'Run the page without --url, on a server of its own.',
         });
       }
-      if (!(error instanceof Fault)) throw error;
+      if (!(error instanceof NoAnswerError)) throw error;
       if (error.kind === 'too-large')
         throw new Problem('response-too-large', span, `The answer was dropped: ${error.message}`);
       this.stage.isLost = true;
-      const lastWords = await cluster.examine(error);
-      if (lastWords !== undefined)
-        throw new Problem('server-died', span, `The server died on this request. Its last words:\n${lastWords}`);
+      const exitMessage = await cluster.diagnose(error);
+      if (exitMessage !== undefined)
+        throw new Problem('server-died', span, `The server died on this request. Its last words:\n${exitMessage}`);
       if (error.kind === 'lost') throw new Problem('request-failed', span, `The connection was lost: ${error.message}`);
       throw new Problem('timeout', span, `The request timed out: ${error.message}`, {
         hint: 'To wait longer, raise --timeout.',

@@ -1,8 +1,8 @@
 import { LIBRARY, librarySteps } from '../plan/library.js';
 import type { Setup } from '../plan/model.js';
 import { isAtLeast } from '../syntax/version.js';
-import { isError, type Diagnostic } from '../text/diagnostic.js';
-import type { Span } from '../text/source.js';
+import { isError, type Diagnostic } from '../diagnostics/diagnostic.js';
+import type { Span } from '../source/source.js';
 import type { Session } from './session.js';
 import { play } from './steps.js';
 

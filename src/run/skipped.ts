@@ -1,5 +1,5 @@
 import type { Scenario } from '../plan/model.js';
-import { diagnostic, isError } from '../text/diagnostic.js';
+import { diagnostic, isError } from '../diagnostics/diagnostic.js';
 import type { Outcomes } from './outcome.js';
 import { runScenarios, type Schedule } from './schedule.js';
 

@@ -1,7 +1,7 @@
 import type { Scenario, Snippet } from '../plan/model.js';
-import { isRead } from '../syntax/endpoint.js';
+import { isRead } from '../api/endpoint.js';
 import { requestsOf, type Step } from '../syntax/steps.js';
-import { attempt, isError } from '../text/diagnostic.js';
+import { attempt, isError } from '../diagnostics/diagnostic.js';
 import type { Outcome } from './outcome.js';
 import type { Session } from './session.js';
 import { play } from './steps.js';

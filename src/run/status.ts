@@ -1,13 +1,13 @@
 import { javaText } from '../compare/stash.js';
 import { markupOf } from '../extract/page.js';
 import type { Expected, Snippet } from '../plan/model.js';
-import { reasonOf, type Reply } from '../server/reply.js';
-import { endpointOf } from '../syntax/endpoint.js';
+import { reasonOf, type Reply } from '../api/reply.js';
+import { endpointOf } from '../api/endpoint.js';
 import { isFound } from '../syntax/patterns.js';
 import { get, itemsOf, membersOf, scalarOf, type Json } from '../syntax/json.js';
 import { CATCH_STATUSES, type RequestStep } from '../syntax/steps.js';
-import { diagnostic, type Diagnostic } from '../text/diagnostic.js';
-import { count } from '../text/wording.js';
+import { diagnostic, type Diagnostic } from '../diagnostics/diagnostic.js';
+import { count } from '../diagnostics/wording.js';
 
 export function showsError(shown: readonly Expected[]): boolean {
   return shown.some((expected) => 'value' in expected && get(expected.value, 'error') !== undefined);

@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Mismatch } from '../compare/response.js';
 import type { Expected, Snippet } from '../plan/model.js';
-import type { Reply } from '../server/reply.js';
-import { isRead, leavesUnrefreshed } from '../syntax/endpoint.js';
-import { queryIn } from '../syntax/query-request.js';
+import type { Reply } from '../api/reply.js';
+import { isRead, leavesUnrefreshed } from '../api/endpoint.js';
+import { queryIn } from '../api/query.js';
 import { requestsOf, type Request, type RequestStep, type Step } from '../syntax/steps.js';
-import { isError, Problem, type Diagnostic } from '../text/diagnostic.js';
+import { isError, Problem, type Diagnostic } from '../diagnostics/diagnostic.js';
 import { assertStep } from './assertions.js';
 import { explainFailure, mismatchHint, moduleFault } from './explain-failure.js';
 import { checkResponse } from './responses.js';

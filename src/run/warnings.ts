@@ -1,7 +1,7 @@
 import type { Scenario, Snippet } from '../plan/model.js';
 import { isFound } from '../syntax/patterns.js';
 import type { RequestStep } from '../syntax/steps.js';
-import { diagnostic, type Diagnostic } from '../text/diagnostic.js';
+import { diagnostic, type Diagnostic } from '../diagnostics/diagnostic.js';
 
 export interface Warned {
   step: RequestStep;

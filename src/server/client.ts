@@ -5,22 +5,22 @@ import { createRequire } from 'node:module';
 import { addAbortSignal } from 'node:stream';
 import type * as Elasticsearch from '@elastic/elasticsearch';
 import type { UrlTarget } from '../config/target.js';
-import { bodyText } from '../syntax/endpoint.js';
+import { bodyText } from '../api/endpoint.js';
 import type { Request } from '../syntax/steps.js';
 import { encodeTarget } from '../syntax/url.js';
-import { causeOf, UsageError } from '../text/errors.js';
-import { LIMITS, megabytes } from '../text/limits.js';
-import { Fault, Rejection } from './faults.js';
-import { Reply, warningText } from './reply.js';
+import { causeOf, UsageError } from '../diagnostics/errors.js';
+import { LIMITS, megabytes } from '../source/limits.js';
+import { NoAnswerError, RejectedCallError } from './errors.js';
+import { Reply, warningText } from '../api/reply.js';
 
 export type Address = Pick<UrlTarget, 'url' | 'authorization' | 'caCert'> & { insecure?: boolean };
 
-export interface Patience {
+export interface SendLimits {
   timeoutMs: number;
   signal?: AbortSignal;
 }
 
-const OWN_CALLS: Patience = { timeoutMs: 60_000 };
+const OWN_CALLS: SendLimits = { timeoutMs: 60_000 };
 /** SQL's cursors travel in a header, and outgrow Node's 16 KB. */
 const MAX_HEADER_BYTES = 1024 * 1024;
 
@@ -52,16 +52,16 @@ export class Client {
     this.transport = new Transport({ connectionPool, maxRetries: 0 });
   }
 
-  /** Sends a request as a page spells it. Any status is an answer. Throws a `Fault`. */
-  async send(request: Request, patience: Patience): Promise<Reply> {
-    const { status, headers, rawHeaders, bytes } = await this.exchange(request, bodyText(request), patience);
+  /** Sends a request as a page spells it. Any status is an answer. Throws a `NoAnswerError`. */
+  async send(request: Request, limits: SendLimits): Promise<Reply> {
+    const { status, headers, rawHeaders, bytes } = await this.exchange(request, bodyText(request), limits);
     const warnings = rawHeaders.filter(
       (_, index) => index % 2 === 1 && rawHeaders[index - 1]?.toLowerCase() === 'warning',
     );
     return new Reply(status, headers, warnings.map(warningText), bytes);
   }
 
-  /** One of our own requests. Gives `undefined` for a 404, and throws a `Rejection` for other errors. */
+  /** One of our own requests. Gives `undefined` for a 404, and throws a `RejectedCallError` for other errors. */
   async call<T = unknown>(method: string, target: string, body?: unknown): Promise<T | undefined> {
     const { status, headers, bytes } = await this.exchange(
       { method, target },
@@ -71,7 +71,7 @@ export class Client {
     if (status === 404) return undefined;
     if (status < 300 && headers['content-type']?.includes('json')) return JSON.parse(bytes.toString() || '{}') as T;
     const { reason } = new Reply(status, headers, [], bytes);
-    throw new Rejection(status, `${method} ${target.split('?')[0]} answered ${status}: ${reason}`);
+    throw new RejectedCallError(status, `${method} ${target.split('?')[0]} answered ${status}: ${reason}`);
   }
 
   close(): void {
@@ -81,7 +81,7 @@ export class Client {
   private async exchange(
     request: Omit<Request, 'body'>,
     body: string | undefined,
-    { timeoutMs, signal }: Patience,
+    { timeoutMs, signal }: SendLimits,
   ): Promise<{ status: number; headers: IncomingHttpHeaders; rawHeaders: string[]; bytes: Buffer }> {
     signal?.throwIfAborted();
     const { authorization } = this.address;
@@ -106,10 +106,10 @@ export class Client {
       return { status: answer.statusCode, headers: answer.headers, rawHeaders: answer.body.rawHeaders, bytes };
     } catch (error) {
       signal?.throwIfAborted();
-      if (controller.signal.aborted) throw new Fault('timeout', `no answer came within ${timeoutMs / 1000} s`);
-      throw error instanceof Fault
+      if (controller.signal.aborted) throw new NoAnswerError('timeout', `no answer came within ${timeoutMs / 1000} s`);
+      throw error instanceof NoAnswerError
         ? error
-        : new Fault(
+        : new NoAnswerError(
             'lost',
             causeOf(error)
               .replace(/ - Local:.*/, '')
@@ -128,7 +128,7 @@ async function readAll(stream: AsyncIterable<Buffer>): Promise<Buffer> {
   for await (const chunk of stream) {
     size += chunk.length;
     if (size > LIMITS.responseBytes)
-      throw new Fault('too-large', `the answer is larger than ${megabytes(LIMITS.responseBytes)}`);
+      throw new NoAnswerError('too-large', `the answer is larger than ${megabytes(LIMITS.responseBytes)}`);
     chunks.push(chunk);
   }
   return Buffer.concat(chunks);

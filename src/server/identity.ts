@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ServerError } from '../text/errors.js';
+import { ServerError } from '../diagnostics/errors.js';
 import type { Client } from './client.js';
-import { Fault, Rejection } from './faults.js';
+import { NoAnswerError, RejectedCallError } from './errors.js';
 
 export interface Identity {
   version: string;
@@ -28,10 +28,10 @@ export async function identify(client: Client): Promise<Identity> {
       modules: [...(node.modules ?? []), ...(node.plugins ?? [])].map(({ name }) => name),
     };
   } catch (error) {
-    if (error instanceof Fault)
+    if (error instanceof NoAnswerError)
       throw new ServerError(`Cannot reach ${url}: ${error.message}.${adviceOn(error.message)}`);
     if (error instanceof SyntaxError) throw new ServerError(`${url} answers, but not as Elasticsearch does.`);
-    if (!(error instanceof Rejection)) throw error;
+    if (!(error instanceof RejectedCallError)) throw error;
     if (error.status !== 401) throw new ServerError(`Cannot use ${url}: ${error.message}`);
     const advice = client.address.authorization
       ? 'Check the password or API key.'

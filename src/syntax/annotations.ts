@@ -1,7 +1,7 @@
-import { attempt, diagnostic, Problem, type Diagnostic } from '../text/diagnostic.js';
-import type { Excerpt } from '../text/excerpt.js';
-import type { Span } from '../text/source.js';
-import { closest, didYouMean } from '../text/wording.js';
+import { attempt, diagnostic, Problem, type Diagnostic } from '../diagnostics/diagnostic.js';
+import type { Excerpt } from '../source/excerpt.js';
+import type { Span } from '../source/source.js';
+import { closest, didYouMean } from '../diagnostics/wording.js';
 import { parseDuration } from './duration.js';
 import { compileJavaRegex } from './java-regex.js';
 import { compiled } from './patterns.js';

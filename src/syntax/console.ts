@@ -1,10 +1,9 @@
-import { Problem } from '../text/diagnostic.js';
-import type { Excerpt } from '../text/excerpt.js';
-import { didYouMean } from '../text/wording.js';
+import { Problem } from '../diagnostics/diagnostic.js';
+import type { Excerpt } from '../source/excerpt.js';
+import { didYouMean } from '../diagnostics/wording.js';
 import { readJsonValue } from './json-parser.js';
 import { describeLookalike, Scanner, type TripleQuotes } from './json-scanner.js';
 import { located } from './located.js';
-import { parseRestSteps } from './rest-steps.js';
 import type { RequestStep, Step } from './steps.js';
 
 const METHODS = ['GET', 'POST', 'PUT', 'DELETE', 'HEAD', 'PATCH', 'OPTIONS'];
@@ -12,8 +11,11 @@ const METHOD = new RegExp(`(?:${METHODS.join('|')})(?![\\w-])`, 'iy');
 /** A comment, callout, protocol or body that follows the URL on its line. */
 const AFTER_TARGET = /[ \t](?:#|\/\/|\/\*|<\d+>|HTTP\/\d|\{[ \t]*(?:["}]|$))/;
 
+/** Reads the text between `startyaml` and `endyaml`. Its steps name APIs, so the caller supplies the parser. */
+type YamlStepsParser = (text: Excerpt) => Step[];
+
 /** Reads the requests of a `console` block. Throws a `Problem` at the first fault. */
-export function parseConsole(text: Excerpt, tripleQuotes: TripleQuotes): Step[] {
+export function parseConsole(text: Excerpt, tripleQuotes: TripleQuotes, parseYamlSteps: YamlStepsParser): Step[] {
   const scanner = new Scanner(text.text, tripleQuotes);
   const steps: Step[] = [];
   return located('bad-json', text, () => {
@@ -22,7 +24,7 @@ export function parseConsole(text: Excerpt, tripleQuotes: TripleQuotes): Step[] 
       if (scanner.next === '{' || scanner.next === '[') {
         if (previous?.kind !== 'request') throw notARequest(scanner, text, false);
         previous.body.push(readJsonValue(scanner));
-      } else if (scanner.match(/startyaml[ \t]*\n/y)) steps.push(...readYamlSteps(scanner, text));
+      } else if (scanner.match(/startyaml[ \t]*\n/y)) steps.push(...parseYamlSteps(readYamlSection(scanner, text)));
       else steps.push(readRequestLine(scanner, text, previous !== undefined));
     }
     return steps;
@@ -64,12 +66,12 @@ function readRequestLine(scanner: Scanner, text: Excerpt, followsRequest: boolea
   return { kind: 'request', method, target, body: [], span, text };
 }
 
-function readYamlSteps(scanner: Scanner, text: Excerpt): Step[] {
+function readYamlSection(scanner: Scanner, text: Excerpt): Excerpt {
   const start = scanner.at;
   const end = text.text.indexOf('endyaml', start);
   if (end === -1) throw new Problem('bad-console', text.span(start - 1, start), '"startyaml" has no "endyaml"');
   scanner.at = end + 'endyaml'.length;
-  return parseRestSteps(text.slice(start, end));
+  return text.slice(start, end);
 }
 
 function notARequest(scanner: Scanner, text: Excerpt, followsRequest: boolean): Problem {

@@ -1,7 +1,7 @@
 import { createContext, Script, type Context } from 'node:vm';
-import { Problem } from '../text/diagnostic.js';
-import { LIMITS } from '../text/limits.js';
-import type { Span } from '../text/source.js';
+import { Problem } from '../diagnostics/diagnostic.js';
+import { LIMITS } from '../source/limits.js';
+import type { Span } from '../source/source.js';
 
 const CALL = new Script('work()');
 let context: Context | undefined;

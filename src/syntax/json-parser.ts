@@ -1,4 +1,4 @@
-import { LIMITS } from '../text/limits.js';
+import { LIMITS } from '../source/limits.js';
 import { JsonError, Scanner, type TripleQuotes } from './json-scanner.js';
 import { jsonString, type Json, type JsonArray, type JsonObject, type JsonString } from './json.js';
 

@@ -1,6 +1,6 @@
-import { Problem } from '../text/diagnostic.js';
-import type { Excerpt } from '../text/excerpt.js';
-import type { Rule } from '../text/rules.js';
+import { Problem } from '../diagnostics/diagnostic.js';
+import type { Excerpt } from '../source/excerpt.js';
+import type { Rule } from '../diagnostics/rules.js';
 import { JsonError } from './json-scanner.js';
 
 /** Runs a parser over an excerpt, and places its error in the page. */

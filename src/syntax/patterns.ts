@@ -1,5 +1,5 @@
-import { Problem } from '../text/diagnostic.js';
-import type { Span } from '../text/source.js';
+import { Problem } from '../diagnostics/diagnostic.js';
+import type { Span } from '../source/source.js';
 import { matchesOf } from './deadline.js';
 import { compileJavaRegex, PatternError } from './java-regex.js';
 

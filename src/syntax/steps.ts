@@ -1,5 +1,5 @@
-import type { Excerpt } from '../text/excerpt.js';
-import type { Span } from '../text/source.js';
+import type { Excerpt } from '../source/excerpt.js';
+import type { Span } from '../source/source.js';
 import type { Json } from './json.js';
 
 export interface Request {

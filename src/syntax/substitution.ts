@@ -1,7 +1,7 @@
-import { Problem } from '../text/diagnostic.js';
-import { Excerpt, type Splice } from '../text/excerpt.js';
-import { LIMITS, megabytes } from '../text/limits.js';
-import type { Span } from '../text/source.js';
+import { Problem } from '../diagnostics/diagnostic.js';
+import { Excerpt, type Splice } from '../source/excerpt.js';
+import { LIMITS, megabytes } from '../source/limits.js';
+import type { Span } from '../source/source.js';
 import { matchesOf } from './deadline.js';
 import { compileJavaRegex, PatternError } from './java-regex.js';
 

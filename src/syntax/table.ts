@@ -1,6 +1,6 @@
-import { Problem } from '../text/diagnostic.js';
-import type { Excerpt } from '../text/excerpt.js';
-import { count } from '../text/wording.js';
+import { Problem } from '../diagnostics/diagnostic.js';
+import type { Excerpt } from '../source/excerpt.js';
+import { count } from '../diagnostics/wording.js';
 
 /** `markdown` has outer pipes, `psv` a pipe before each cell, and `dsv` pipes between cells only. */
 export type TableStyle = 'markdown' | 'psv' | 'dsv';

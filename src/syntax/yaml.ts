@@ -1,5 +1,5 @@
 import { isAlias, isMap, isScalar, isSeq, parseDocument, type Node, type Scalar } from 'yaml';
-import { LIMITS } from '../text/limits.js';
+import { LIMITS } from '../source/limits.js';
 import { JsonError } from './json-scanner.js';
 import { jsonString, type Json, type JsonObject, type Placed } from './json.js';
 

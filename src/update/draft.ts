@@ -1,9 +1,9 @@
 import { constants } from 'node:fs';
 import { access, readFile } from 'node:fs/promises';
-import { decode, encode, normalizeLineEnds, type Decoded } from '../text/encoding.js';
-import { causeOf } from '../text/errors.js';
-import { writeAtomically } from '../text/files.js';
-import type { Source } from '../text/source.js';
+import { decode, encode, normalizeLineEnds, type Decoded } from '../source/encoding.js';
+import { causeOf } from '../diagnostics/errors.js';
+import { writeAtomically } from '../source/files.js';
+import type { Source } from '../source/source.js';
 import { Unmendable, type Edit } from './edit.js';
 
 const CHANGED = 'the file changed after it was read';

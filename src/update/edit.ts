@@ -1,5 +1,5 @@
 import type { Placed } from '../syntax/json.js';
-import type { Excerpt, SourceRange } from '../text/excerpt.js';
+import type { Excerpt, SourceRange } from '../source/excerpt.js';
 
 export interface Edit extends SourceRange {
   text: string;

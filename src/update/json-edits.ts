@@ -1,6 +1,6 @@
 import type { JsonDifference } from '../compare/json.js';
 import { prettyJson, printJson, type Json, type JsonArray, type JsonObject } from '../syntax/json.js';
-import type { Excerpt } from '../text/excerpt.js';
+import type { Excerpt } from '../source/excerpt.js';
 import { droppedRange, marginAt, reordering, textIn, Unmendable, writtenRange, type Edit } from './edit.js';
 import { blockEdits } from './yaml-elements.js';
 import { flowEdits, type Reshaping, type Style } from './json-elements.js';

@@ -1,6 +1,6 @@
 import { Scanner } from '../syntax/json-scanner.js';
 import { prettyJson, printJson, type Json, type JsonArray, type JsonObject, type Placed } from '../syntax/json.js';
-import type { Excerpt, SourceRange } from '../text/excerpt.js';
+import type { Excerpt, SourceRange } from '../source/excerpt.js';
 import { around, droppedRange, insertion, marginAt, textIn, wholeLines, writtenRange, type Edit } from './edit.js';
 
 export interface Style {

@@ -1,7 +1,7 @@
 import type { Mismatch } from '../compare/response.js';
 import type { Outcome } from '../run/outcome.js';
 import { get } from '../syntax/json.js';
-import { isError } from '../text/diagnostic.js';
+import { isError } from '../diagnostics/diagnostic.js';
 import { Unmendable, type Edit } from './edit.js';
 import { jsonEdits } from './json-edits.js';
 import { tableEdits } from './table-edits.js';

@@ -1,10 +1,10 @@
 import { cellText } from '../compare/cells.js';
 import type { Mismatch } from '../compare/response.js';
-import type { Column } from '../compare/result.js';
+import type { Column } from '../compare/query-result.js';
 import type { Json } from '../syntax/json.js';
 import type { ShownRow } from '../syntax/table.js';
-import type { Excerpt, SourceRange } from '../text/excerpt.js';
-import { closest } from '../text/wording.js';
+import type { Excerpt, SourceRange } from '../source/excerpt.js';
+import { closest } from '../diagnostics/wording.js';
 import { marginAt, paddedEdit, reordering, wholeLines, writtenRange, type Edit } from './edit.js';
 
 type TableMismatch = Mismatch & { kind: 'table' };

@@ -2,10 +2,10 @@ import { alignItems } from '../compare/items.js';
 import { tokensOf } from '../compare/text-tokens.js';
 import { compareText } from '../compare/text.js';
 import type { Expected } from '../plan/model.js';
-import type { Reply } from '../server/reply.js';
+import type { Reply } from '../api/reply.js';
 import { prettyJson } from '../syntax/json.js';
-import { Problem } from '../text/diagnostic.js';
-import type { Excerpt } from '../text/excerpt.js';
+import { Problem } from '../diagnostics/diagnostic.js';
+import type { Excerpt } from '../source/excerpt.js';
 import { around, droppedRange, insertion, paddedEdit, Unmendable, wholeLines, type Edit } from './edit.js';
 
 const MOST_LINES = 1000;

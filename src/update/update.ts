@@ -1,4 +1,4 @@
-import { diagnostic } from '../text/diagnostic.js';
+import { diagnostic } from '../diagnostics/diagnostic.js';
 import { hasStaleResponse } from './mend.js';
 import { entriesOf, refuse, tryEdits, type Checked, type Recheck, type Trial } from './trial.js';
 

@@ -1,5 +1,5 @@
 import { itemsOf, membersOf, printJson, type Json } from '../syntax/json.js';
-import type { Excerpt, SourceRange } from '../text/excerpt.js';
+import type { Excerpt, SourceRange } from '../source/excerpt.js';
 import { around, droppedRange, insertion, writtenRange, type Edit } from './edit.js';
 import { elementsOf, type Addition, type Reshaping } from './json-elements.js';
 

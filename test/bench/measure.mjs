@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
-import { cacheFolder } from '../../dist/text/files.js';
+import { cacheFolder } from '../../dist/config/cache-folder.js';
 
 export const scratch = mkdtempSync(join(tmpdir(), 'doctest-bench-'));
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));

@@ -10,7 +10,7 @@ import { mutantsOf } from './mutants.mjs';
 
 const [cwd, env] = [process.cwd(), process.env];
 const { remember } = Cache.inMemory();
-const servers = new Servers({ env, tell: console.error });
+const servers = new Servers({ env, notify: console.error });
 const schedule = { servers, cache: Cache.none(), workers: 1, keepsServers: true };
 const tally = {};
 const count = (kind, column) =>

@@ -4,7 +4,7 @@ import { compareJson } from '../../src/compare/json.js';
 import { sameNumber } from '../../src/compare/numbers.js';
 import { parseJson } from '../../src/syntax/json-parser.js';
 import { fence, lineOf, request, response, SEEDED } from '../support/pages.js';
-import { replyOf, verdictOf } from '../support/plans.js';
+import { replyOf, verdictOf } from '../support/replies.js';
 
 const messages = async (shown, actual, ...annotations) =>
   (await verdictOf(request('GET /x') + response(shown, ...annotations), replyOf(actual))).diagnostics.map(

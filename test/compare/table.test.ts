@@ -4,7 +4,7 @@ import { cellAgrees, cellText } from '../../src/compare/cells.js';
 import { parseJson } from '../../src/syntax/json-parser.js';
 import { fromPlain } from '../../src/syntax/json.js';
 import { fence, SEEDED, table } from '../support/pages.js';
-import { replyOf, verdictOf } from '../support/plans.js';
+import { replyOf, verdictOf } from '../support/replies.js';
 
 const ANSWER = replyOf({
   columns: [

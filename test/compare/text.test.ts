@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { lineOf, request, response } from '../support/pages.js';
-import { replyOf, verdictOf } from '../support/plans.js';
+import { replyOf, verdictOf } from '../support/replies.js';
 
 const TABLE = '  name  | pages \n--------+-------\nDune    |604    \nUbik    |202    \n';
 const pageOf = (shown, options) => request('GET /x') + response(shown, `TESTRESPONSE[${options} non_json]`);

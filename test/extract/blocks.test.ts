@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { lint } from '../../src/index.js';
 import { list } from '../../src/pipeline.js';
 import { openProject } from '../../src/plan/project.js';
-import { bodyText } from '../../src/syntax/endpoint.js';
+import { bodyText } from '../../src/api/endpoint.js';
 import { fence, folderWith, lineOf, listing, request, response } from '../support/pages.js';
 import { planOf, snippetsOf } from '../support/plans.js';
 

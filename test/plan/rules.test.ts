@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { lint } from '../../src/index.js';
-import { LINT_RULES, RUN_RULES } from '../../src/text/rules.js';
+import { LINT_RULES, RUN_RULES } from '../../src/diagnostics/rules.js';
 import { folderWith, request } from '../support/pages.js';
 
 const manual = readFileSync(new URL('../../docs/rules.md', import.meta.url), 'utf8');

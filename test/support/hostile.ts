@@ -1,5 +1,5 @@
 import { completed } from '../../src/report/totals.js';
-import { Source } from '../../src/text/source.js';
+import { Source } from '../../src/source/source.js';
 
 /** Text that would break out of some reporter, were it not escaped. */
 const HOSTILE =

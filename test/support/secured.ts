@@ -38,7 +38,7 @@ export async function securedServer(version) {
   };
   const node = await startJvm(
     { version, configDir, settings, javaOptions: [] },
-    { env: environment(), tell: () => undefined },
+    { env: environment(), notify: () => undefined },
   );
   const [url, caCert] = [node.url.replace('http', 'https'), join(configDir, 'ca.pem')];
   const client = new Client({ url, caCert, authorization: `Basic ${btoa(`${USER}:${PASSWORD}`)}` });

@@ -8,7 +8,7 @@ import { commandsOf, indicesRead, sortKeysQuery } from '../../src/syntax/query.j
 import { parseTable } from '../../src/syntax/table.js';
 import { encodeTarget } from '../../src/syntax/url.js';
 import { parseYaml } from '../../src/syntax/yaml.js';
-import { Problem } from '../../src/text/diagnostic.js';
+import { Problem } from '../../src/diagnostics/diagnostic.js';
 import { SEEDED } from '../support/pages.js';
 import { excerpt, planOf, requestsIn } from '../support/plans.js';
 

@@ -4,7 +4,7 @@ import { parse, stringify } from 'yaml';
 import { applyEdits } from '../../src/update/draft.js';
 import { editsFor } from '../../src/update/mend.js';
 import { fence, listing, request, response, SEEDED, table } from '../support/pages.js';
-import { replyOf, verdictOf } from '../support/plans.js';
+import { replyOf, verdictOf } from '../support/replies.js';
 
 /** Edits until the page agrees, as `--update` does. */
 async function mended(page, reply, query = undefined, name = 'page.md') {

@@ -1,9 +1,9 @@
 import { dirname, resolve } from 'node:path';
-import { Problem } from '../../text/diagnostic.js';
-import { causeOf } from '../../text/errors.js';
-import { Excerpt } from '../../text/excerpt.js';
-import { LIMITS, megabytes } from '../../text/limits.js';
-import type { Source, Span } from '../../text/source.js';
+import { Problem } from '../../diagnostics/diagnostic.js';
+import { causeOf } from '../../diagnostics/errors.js';
+import { Excerpt } from '../../source/excerpt.js';
+import { LIMITS, megabytes } from '../../source/limits.js';
+import type { Source, Span } from '../../source/source.js';
 import type { Surroundings } from '../page.js';
 
 export const ATTRIBUTE_REFERENCE = /(?<!\\)\{([\w-]+)\}/g;

@@ -1,6 +1,6 @@
-import { diagnostic, Problem, type Diagnostic } from '../../text/diagnostic.js';
-import type { Excerpt } from '../../text/excerpt.js';
-import { lastAtOrBefore, type Source } from '../../text/source.js';
+import { diagnostic, Problem, type Diagnostic } from '../../diagnostics/diagnostic.js';
+import type { Excerpt } from '../../source/excerpt.js';
+import { lastAtOrBefore, type Source } from '../../source/source.js';
 import { Comments } from '../comments.js';
 import { joinLines, withAttributes } from '../content.js';
 import type { Block, Page, Surroundings } from '../page.js';

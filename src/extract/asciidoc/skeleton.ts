@@ -1,5 +1,5 @@
 import { isResultHeader } from '../../syntax/table.js';
-import type { Source } from '../../text/source.js';
+import type { Source } from '../../source/source.js';
 
 /** A block between two delimiter lines. */
 export interface Delimited {

@@ -1,8 +1,8 @@
 import { JsonError } from '../../syntax/json-scanner.js';
 import { get, membersOf, scalarOf, scalarsOf, type Json } from '../../syntax/json.js';
 import { parseYaml } from '../../syntax/yaml.js';
-import { diagnostic, type Diagnostic } from '../../text/diagnostic.js';
-import type { Source } from '../../text/source.js';
+import { diagnostic, type Diagnostic } from '../../diagnostics/diagnostic.js';
+import type { Source } from '../../source/source.js';
 import type { Page } from '../page.js';
 import { oldestVersion } from './applies-to.js';
 

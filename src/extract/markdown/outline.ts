@@ -1,7 +1,7 @@
 import type { Code, Nodes } from 'mdast';
 import remarkParse from 'remark-parse';
 import { unified, type Data } from 'unified';
-import { LIMITS } from '../../text/limits.js';
+import { LIMITS } from '../../source/limits.js';
 
 export interface Fence {
   kind: 'fence';

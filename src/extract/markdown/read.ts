@@ -1,9 +1,9 @@
 import { dirname, join } from 'node:path';
 import { isResultHeader, isTableRule } from '../../syntax/table.js';
-import { diagnostic } from '../../text/diagnostic.js';
-import { Excerpt } from '../../text/excerpt.js';
-import { ancestors } from '../../text/files.js';
-import type { Source } from '../../text/source.js';
+import { diagnostic } from '../../diagnostics/diagnostic.js';
+import { Excerpt } from '../../source/excerpt.js';
+import { ancestors } from '../../source/files.js';
+import type { Source } from '../../source/source.js';
 import { Comments } from '../comments.js';
 import { joinLines, withAttributes } from '../content.js';
 import type { Block, Page, Surroundings } from '../page.js';

@@ -1,5 +1,5 @@
-import { LIMITS } from '../../text/limits.js';
-import type { Source } from '../../text/source.js';
+import { LIMITS } from '../../source/limits.js';
+import type { Source } from '../../source/source.js';
 
 const BEFORE_FENCE = /^([\s>]*)((?:(?:[-*+:]|\d{1,9}[.)]|<!--|\{\/\*)[ \t]*){1,20})(?=```|~~~)/;
 const AFTER_FENCE = /^([\s>]*(?:`{3,}|~{3,}))\s*(?:-->|\*\/\})\s*$/;

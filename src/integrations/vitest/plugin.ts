@@ -6,7 +6,7 @@ import { markupOf } from '../../extract/page.js';
 import type { Options } from '../../index.js';
 import { Loader } from '../../plan/load.js';
 import { openProject, type Scope } from '../../plan/project.js';
-import { reportedName } from '../../text/files.js';
+import { reportedName } from '../../source/files.js';
 import { Service } from './service.js';
 import { testFileOf } from './test-file.js';
 

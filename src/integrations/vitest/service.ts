@@ -8,7 +8,7 @@ import { openProject, type Scope } from '../../plan/project.js';
 import type { Report } from '../../report/model.js';
 import type { Cache } from '../../run/cache.js';
 import { Servers } from '../../run/servers.js';
-import { causeOf } from '../../text/errors.js';
+import { causeOf } from '../../diagnostics/errors.js';
 
 export type Verdict = { report: Report } | { error: string };
 
@@ -26,7 +26,7 @@ export class Service {
     this.host = {
       env: scope.env,
       signal: this.closing.signal,
-      tell: (message: string) => process.stderr.write(`${message}\n`),
+      notify: (message: string) => process.stderr.write(`${message}\n`),
     };
     this.servers = new Servers(this.host);
   }

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { setupsOf, type PagePlan } from '../../plan/model.js';
 import { plannedResult, weighed } from '../../report/results.js';
-import { isError } from '../../text/diagnostic.js';
+import { isError } from '../../diagnostics/diagnostic.js';
 import type { PageFacts } from './worker.js';
 
 /** A module with one test for each snippet, on the same line as in the page, so that `page.md:42` finds it. */

@@ -1,4 +1,4 @@
-import { isError } from '../../text/diagnostic.js';
+import { isError } from '../../diagnostics/diagnostic.js';
 import { rerunCommand } from '../finding-text.js';
 import { frameOf } from '../frame.js';
 import { isFailure, type Finding, type Result } from '../model.js';

@@ -1,8 +1,8 @@
 import { chmod, mkdir, readdir, readFile, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
-import { causeOf, ServerError } from '../../text/errors.js';
-import { isInside } from '../../text/files.js';
-import type { Host } from '../cluster.js';
+import { causeOf, ServerError } from '../../diagnostics/errors.js';
+import { isInside } from '../../source/files.js';
+import type { RunContext } from '../context.js';
 import { failureOf } from './programs.js';
 import type { Warden } from './warden.js';
 
@@ -17,7 +17,7 @@ export async function filesInZip(path: string, wanted: (name: string) => boolean
 }
 
 /** Unpacks a distribution's `.zip` or `.tar.gz`, and gives its home. */
-export async function unpack(archive: string, work: string, warden: Warden, host: Host): Promise<string> {
+export async function unpack(archive: string, work: string, warden: Warden, host: RunContext): Promise<string> {
   const folder = join(work, 'unpacked');
   await mkdir(folder);
   if (/\.zip$/i.test(archive)) await unzip(archive, folder);

@@ -2,18 +2,18 @@ import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import type { OwnTarget } from '../../config/target.js';
-import { ServerError } from '../../text/errors.js';
-import { hashOf } from '../../text/hash.js';
-import type { Host } from '../cluster.js';
+import { ServerError } from '../../diagnostics/errors.js';
+import { hashOf } from '../../source/hash.js';
+import type { RunContext } from '../context.js';
 import { jvmBuildId, startJvm } from './jvm.js';
-import type { Node } from './node.js';
+import type { RunningNode } from './node.js';
 
 /** A server that can be started, once it is known on which engine. */
 export interface Build {
   engine: 'docker' | 'jvm';
   /** Differs whenever the server's answers could. */
   id: string;
-  start(host: Host): Promise<Node>;
+  start(host: RunContext): Promise<RunningNode>;
 }
 
 /** Covers all that the user asks of a server, but for the engine. */
@@ -25,7 +25,7 @@ export function specOf({ version, image, distribution, settings, javaOptions, co
   return hashOf([version, image, distribution, settings, javaOptions, files]).slice(0, 16);
 }
 
-export async function chooseBuild(target: OwnTarget, host: Host): Promise<Build> {
+export async function chooseBuild(target: OwnTarget, host: RunContext): Promise<Build> {
   if (target.engine === 'jvm') return jvmBuild(target, host);
   try {
     if (!mayHaveDocker(host.env)) throw new ServerError('No Docker engine answers.');
@@ -44,12 +44,12 @@ export async function chooseBuild(target: OwnTarget, host: Host): Promise<Build>
   }
 }
 
-function jvmBuild(target: OwnTarget, { env }: Host, why?: string): Build {
+function jvmBuild(target: OwnTarget, { env }: RunContext, why?: string): Build {
   return {
     engine: 'jvm',
     id: hashOf([specOf(target), jvmBuildId(target, env)]),
     start(host) {
-      if (why) host.tell(why);
+      if (why) host.notify(why);
       return startJvm(target, host);
     },
   };

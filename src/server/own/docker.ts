@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { GenericContainer, getContainerRuntimeClient, ImageName, Wait } from 'testcontainers';
 import type { OwnTarget } from '../../config/target.js';
-import { causeOf, ServerError } from '../../text/errors.js';
-import type { Host } from '../cluster.js';
+import { causeOf, ServerError } from '../../diagnostics/errors.js';
+import type { RunContext } from '../context.js';
 import { untilAborted } from './abort.js';
-import { LastWords, START_TIMEOUT_MS, type Node } from './node.js';
+import { OutputTail, START_TIMEOUT_MS, type RunningNode } from './node.js';
 import { javaOptions, LAUNCHER_OPTIONS, nodeSettings } from './tuning.js';
 import { Warden } from './warden.js';
 
@@ -20,14 +20,14 @@ export interface Image {
 }
 
 /** Pulls the image if the engine lacks it. Throws a `ServerError`. */
-export async function findImage({ image, version }: OwnTarget, host: Host): Promise<Image> {
+export async function findImage({ image, version }: OwnTarget, host: RunContext): Promise<Image> {
   const client = await getContainerRuntimeClient().catch(() => {
     throw new ServerError('No Docker engine answers.');
   });
   const name = image ?? `elasticsearch:${version}`;
   try {
     const parsed = ImageName.fromString(name);
-    if (!(await client.image.exists(parsed))) host.tell(`Pulling the image ${name}…`);
+    if (!(await client.image.exists(parsed))) host.notify(`Pulling the image ${name}…`);
     await untilAborted(client.image.pull(parsed), host.signal);
     const { Id, Config } = await client.image.inspect(parsed);
     const labels = (Config.Labels as Record<string, string | undefined> | null) ?? {};
@@ -47,12 +47,12 @@ class LoopbackContainer extends GenericContainer {
   }
 }
 
-export async function startContainer(image: Image, target: OwnTarget, host: Host): Promise<Node> {
-  host.tell(`Starting Elasticsearch ${image.version} from the image ${image.name}…`);
+export async function startContainer(image: Image, target: OwnTarget, host: RunContext): Promise<RunningNode> {
+  host.notify(`Starting Elasticsearch ${image.version} from the image ${image.name}…`);
   const run = randomUUID();
   const warden = new Warden(host.env);
   warden.watch({ containerLabel: `doctest.run=${run}` });
-  const words = new LastWords();
+  const words = new OutputTail();
   const settings = {
     ...nodeSettings(image.version, image.modules),
     'path.repo': '/tmp/repo',
@@ -77,7 +77,7 @@ export async function startContainer(image: Image, target: OwnTarget, host: Host
   try {
     const started = await untilAborted(container.start(), host.signal);
     const handle = (await getContainerRuntimeClient()).container.getById(started.getId());
-    const death = handle.wait().then(
+    const exited = handle.wait().then(
       ({ StatusCode }: { StatusCode: number }) =>
         words.tell(
           `The container ended with exit code ${StatusCode}.${StatusCode === 137 ? ' It may have run out of memory.' : ''}`,
@@ -85,7 +85,7 @@ export async function startContainer(image: Image, target: OwnTarget, host: Host
       (error: unknown) => words.tell(`The Docker engine was lost: ${causeOf(error)}.`),
     );
     const address = started.getHost() === 'localhost' ? '127.0.0.1' : started.getHost();
-    return { url: `http://${address}:${started.getMappedPort(PORT)}`, death, stop: () => warden.dismiss() };
+    return { url: `http://${address}:${started.getMappedPort(PORT)}`, exited, stop: () => warden.dismiss() };
   } catch (error) {
     await warden.dismiss();
     host.signal?.throwIfAborted();

@@ -4,12 +4,12 @@ import { readFile } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { OwnTarget } from '../../config/target.js';
-import { causeOf, DoctestError, ServerError, UsageError } from '../../text/errors.js';
-import { hashOf } from '../../text/hash.js';
-import type { Host } from '../cluster.js';
+import { causeOf, DoctestError, ServerError, UsageError } from '../../diagnostics/errors.js';
+import { hashOf } from '../../source/hash.js';
+import type { RunContext } from '../context.js';
 import { unpack } from './archive.js';
 import { fromMaven, recipes, shelfName } from './maven.js';
-import { LastWords, START_TIMEOUT_MS, type Node } from './node.js';
+import { OutputTail, START_TIMEOUT_MS, type RunningNode } from './node.js';
 import { findJavaHome, findProgram } from './programs.js';
 import { makeRunFolder } from './run-folder.js';
 import { fromShelf, isOnShelf } from './shelf.js';
@@ -34,7 +34,7 @@ export function jvmBuildId({ distribution, version }: OwnTarget, env: NodeJS.Pro
 }
 
 /** Fetches or unpacks the distribution if need be, and gives its home. */
-export async function homeOf(target: OwnTarget, host: Host): Promise<string> {
+export async function homeOf(target: OwnTarget, host: RunContext): Promise<string> {
   const { distribution, version } = target;
   if (distribution !== undefined) {
     if (statSync(distribution).isDirectory()) return distribution;
@@ -59,7 +59,7 @@ export async function homeOf(target: OwnTarget, host: Host): Promise<string> {
   return fromMaven(version, recipe, host);
 }
 
-export async function startJvm(target: OwnTarget, host: Host): Promise<Node> {
+export async function startJvm(target: OwnTarget, host: RunContext): Promise<RunningNode> {
   if (process.platform === 'win32')
     throw new ServerError('On Windows, Elasticsearch is started through Docker only. Start Docker, or pass --url.');
   const home = await homeOf(target, host);
@@ -70,7 +70,7 @@ export async function startJvm(target: OwnTarget, host: Host): Promise<Node> {
       `${target.distribution} is not an Elasticsearch distribution: it has no lib/elasticsearch-VERSION.jar.`,
     );
   const lacks = target.distribution === undefined ? recipes()[version]?.lacks : undefined;
-  host.tell(`Starting Elasticsearch ${version}…${lacks ? ` This build from Maven lacks ${lacks}.` : ''}`);
+  host.notify(`Starting Elasticsearch ${version}…${lacks ? ` This build from Maven lacks ${lacks}.` : ''}`);
   const warden = new Warden(host.env);
   try {
     return await launch(home, version, target, warden, host);
@@ -83,7 +83,13 @@ export async function startJvm(target: OwnTarget, host: Host): Promise<Node> {
   }
 }
 
-async function launch(shelved: string, version: string, target: OwnTarget, warden: Warden, host: Host): Promise<Node> {
+async function launch(
+  shelved: string,
+  version: string,
+  target: OwnTarget,
+  warden: Warden,
+  host: RunContext,
+): Promise<RunningNode> {
   const { root, data, home, uid } = makeRunFolder(shelved, target.configDir, warden);
   const settings = {
     ...nodeSettings(version, readdirSync(join(home, 'modules'))),
@@ -107,9 +113,9 @@ async function launch(shelved: string, version: string, target: OwnTarget, warde
     stdio: ['ignore', 'pipe', 'pipe'],
   });
   if (child.pid) warden.watch({ processGroup: child.pid });
-  const words = new LastWords();
+  const words = new OutputTail();
   for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk: Buffer) => words.add(chunk));
-  const death = new Promise<string>((resolve) => {
+  const exited = new Promise<string>((resolve) => {
     child.on('error', (error) => resolve(causeOf(error)));
     child.on('close', (code, signal) =>
       resolve(words.tell(`The process ended with ${signal ?? `exit code ${code}`}.`)),
@@ -117,10 +123,10 @@ async function launch(shelved: string, version: string, target: OwnTarget, warde
   });
 
   for (const deadline = Date.now() + START_TIMEOUT_MS; Date.now() < deadline;) {
-    const lastWords = await Promise.race([death, sleep(20, undefined, { signal: host.signal })]);
-    if (lastWords !== undefined) throw new ServerError(`Elasticsearch ${version} did not start:\n${lastWords}`);
+    const exitMessage = await Promise.race([exited, sleep(20, undefined, { signal: host.signal })]);
+    if (exitMessage !== undefined) throw new ServerError(`Elasticsearch ${version} did not start:\n${exitMessage}`);
     const address = (await readFile(join(root, 'logs', 'http.ports'), 'utf8').catch(() => '')).trim();
-    if (address) return { url: `http://${address}`, death, stop: () => warden.dismiss() };
+    if (address) return { url: `http://${address}`, exited, stop: () => warden.dismiss() };
   }
   throw new ServerError(
     `Elasticsearch ${version} did not start:\n${words.tell(`It did not listen within ${START_TIMEOUT_MS / 1000} s.`)}`,

@@ -2,10 +2,10 @@ import { existsSync, readFileSync } from 'node:fs';
 import { chmod, copyFile, mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
-import { ServerError } from '../../text/errors.js';
-import { hashOf } from '../../text/hash.js';
-import { shorten } from '../../text/wording.js';
-import type { Host } from '../cluster.js';
+import { ServerError } from '../../diagnostics/errors.js';
+import { hashOf } from '../../source/hash.js';
+import { shorten } from '../../diagnostics/wording.js';
+import type { RunContext } from '../context.js';
 import { filesInZip, unpack } from './archive.js';
 import { failureOf } from './programs.js';
 import { fromShelf } from './shelf.js';
@@ -29,9 +29,9 @@ export function shelfName(version: string): string {
 }
 
 /** Goes through `mvn`, so that the user's mirrors and proxies hold. Gives the distribution's home. */
-export function fromMaven(version: string, { distribution, modules = {} }: Recipe, host: Host): Promise<string> {
+export function fromMaven(version: string, { distribution, modules = {} }: Recipe, host: RunContext): Promise<string> {
   return fromShelf(shelfName(version), host, async (work, warden) => {
-    host.tell(`Fetching Elasticsearch ${version} through Maven. This happens once…`);
+    host.notify(`Fetching Elasticsearch ${version} through Maven. This happens once…`);
     await writeFile(join(work, 'pom.xml'), pomFor([...new Set([distribution, ...Object.values(modules).flat()])]));
     const failure = await failureOf('mvn', ['--batch-mode', '--quiet', 'dependency:copy'], work, warden, host);
     if (failure !== undefined) {

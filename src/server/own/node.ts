@@ -1,10 +1,10 @@
 /** A running Elasticsearch of ours, on any engine. */
-export interface Node {
+export interface RunningNode {
   url: string;
   /** Set when it has been up for a while, and need not be waited for. */
   isQuiet?: boolean;
   /** Its last words once it is dead. It never settles while the node lives. */
-  death: Promise<string>;
+  exited: Promise<string>;
   /** `isSound` is false when the node may be left in a state that only a restart mends. */
   stop(isSound?: boolean): Promise<void>;
 }
@@ -12,7 +12,7 @@ export interface Node {
 export const START_TIMEOUT_MS = 180_000;
 
 /** Keeps the end of a server's output, to say why it died. */
-export class LastWords {
+export class OutputTail {
   private tail = '';
 
   add(chunk: string | Buffer): void {

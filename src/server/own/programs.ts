@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, realpathSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
-import type { Host } from '../cluster.js';
+import type { RunContext } from '../context.js';
 import type { Warden } from './warden.js';
 
 export function findProgram(name: string, env: NodeJS.ProcessEnv): string | undefined {
@@ -22,7 +22,7 @@ export async function failureOf(
   args: string[],
   cwd: string,
   warden: Warden,
-  { env, signal }: Host,
+  { env, signal }: RunContext,
 ): Promise<string | undefined> {
   const child = spawn(program, args, { cwd, env, signal, detached: true, stdio: ['ignore', 'pipe', 'pipe'] });
   if (child.pid) warden.watch({ processGroup: child.pid });

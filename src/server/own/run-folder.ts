@@ -14,7 +14,7 @@ import {
 } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { ancestors } from '../../text/files.js';
+import { ancestors } from '../../source/files.js';
 import type { Warden } from './warden.js';
 
 const NOBODY = 65534;

@@ -1,9 +1,9 @@
 import { existsSync, statSync } from 'node:fs';
 import { mkdir, mkdtemp, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { causeOf, DoctestError, ServerError } from '../../text/errors.js';
-import { cacheFolder } from '../../text/files.js';
-import type { Host } from '../cluster.js';
+import { causeOf, DoctestError, ServerError } from '../../diagnostics/errors.js';
+import { cacheFolder } from '../../config/cache-folder.js';
+import type { RunContext } from '../context.js';
 import { Warden } from './warden.js';
 
 const INVENTORY = 'doctest-inventory.json';
@@ -12,7 +12,7 @@ const INVENTORY = 'doctest-inventory.json';
 export type Assembly = (work: string, warden: Warden) => Promise<string>;
 
 /** Gives a distribution from the user's cache, and assembles it first if it is missing or damaged. */
-export async function fromShelf(name: string, host: Host, assemble: Assembly): Promise<string> {
+export async function fromShelf(name: string, host: RunContext, assemble: Assembly): Promise<string> {
   const shelf = join(cacheFolder(host.env), 'servers');
   const home = join(shelf, name);
   if (await isWhole(home)) return home;
@@ -22,7 +22,7 @@ export async function fromShelf(name: string, host: Host, assemble: Assembly): P
     const warden = new Warden(host.env);
     try {
       if (await isWhole(home)) return home;
-      if (existsSync(home)) host.tell(`The cached ${name} is incomplete, so it is assembled again.`);
+      if (existsSync(home)) host.notify(`The cached ${name} is incomplete, so it is assembled again.`);
       const work = await mkdtemp(join(shelf, '.work-'));
       warden.watch({ folder: work });
       const made = await assemble(work, warden);
@@ -46,7 +46,7 @@ export function isOnShelf(name: string, env: NodeJS.ProcessEnv): boolean {
   return existsSync(join(cacheFolder(env), 'servers', name, INVENTORY));
 }
 
-async function lock(home: string, host: Host): Promise<() => Promise<void>> {
+async function lock(home: string, host: RunContext): Promise<() => Promise<void>> {
   const [{ default: lockfile }, { setTimeout: sleep }] = await Promise.all([
     import('proper-lockfile'),
     import('node:timers/promises'),
@@ -56,7 +56,7 @@ async function lock(home: string, host: Host): Promise<() => Promise<void>> {
       return await lockfile.lock(home, { realpath: false, stale: 30_000, onCompromised: () => undefined });
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== 'ELOCKED') throw error;
-      if (tries === 0) host.tell('Waiting for another run that assembles the same server…');
+      if (tries === 0) host.notify('Waiting for another run that assembles the same server…');
       await sleep(250, undefined, { signal: host.signal });
     }
   }

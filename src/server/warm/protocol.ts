@@ -2,9 +2,10 @@ import { lstatSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { connect, type Socket } from 'node:net';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { codeOf, ServerError } from '../../text/errors.js';
-import { cacheFolder } from '../../text/files.js';
-import { hashOf } from '../../text/hash.js';
+import type { OwnTarget } from '../../config/target.js';
+import { errorCodeOf, ServerError } from '../../diagnostics/errors.js';
+import { cacheFolder } from '../../config/cache-folder.js';
+import { hashOf } from '../../source/hash.js';
 
 export interface WarmStatus {
   url: string;
@@ -18,7 +19,7 @@ export interface WarmStatus {
 
 /** Each connection asks one thing. A lease lasts as long as its connection. */
 export type Question = { ask: 'status' | 'stop' | 'lease' } | { ask: 'return'; isSound: boolean };
-export type Answer = { status: WarmStatus } | { lastWords: string } | { error: string };
+export type Answer = { status: WarmStatus } | { exitMessage: string } | { error: string };
 
 /** The path of a socket may have about a hundred bytes. */
 const LONGEST_FOLDER = 80;
@@ -86,8 +87,16 @@ export function ask(path: string, question: Question): Promise<Channel<Answer, Q
       resolve(channel);
     });
     socket.on('error', (error) => {
-      if (codeOf(error) === 'ECONNREFUSED') rmSync(path, { force: true });
+      if (errorCodeOf(error) === 'ECONNREFUSED') rmSync(path, { force: true });
       resolve(undefined);
     });
   });
 }
+
+export interface Order {
+  target: OwnTarget;
+  socket: string;
+  idleMs: number;
+}
+
+export type Progress = { told: string } | { status: WarmStatus } | { error: string; exitCode: 2 | 3 };

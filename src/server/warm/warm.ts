@@ -2,13 +2,12 @@ import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { basename, join } from 'node:path';
 import type { OwnTarget } from '../../config/target.js';
-import { DoctestError, ServerError } from '../../text/errors.js';
-import type { Host } from '../cluster.js';
+import { DoctestError, ServerError } from '../../diagnostics/errors.js';
+import type { RunContext } from '../context.js';
 import { untilAborted } from '../own/abort.js';
 import { specOf } from '../own/build.js';
-import type { Node } from '../own/node.js';
-import type { Order, Progress } from './keeper-main.js';
-import { ask, makeSocketFolder, socketsIn, type WarmStatus } from './protocol.js';
+import type { RunningNode } from '../own/node.js';
+import { ask, makeSocketFolder, socketsIn, type Order, type Progress, type WarmStatus } from './protocol.js';
 
 export interface Warm extends WarmStatus {
   socket: string;
@@ -31,7 +30,7 @@ export async function findWarm(target: OwnTarget, env: NodeJS.ProcessEnv): Promi
 }
 
 /** Waits for its turn. Gives `undefined` if the server has gone meanwhile. */
-export async function borrow({ socket }: Warm, { signal }: Host): Promise<Node | undefined> {
+export async function borrow({ socket }: Warm, { signal }: RunContext): Promise<RunningNode | undefined> {
   const channel = await ask(socket, { ask: 'lease' });
   if (!channel) return undefined;
   const answer = await untilAborted(channel.receive(), signal).catch((error: unknown) => {
@@ -42,9 +41,9 @@ export async function borrow({ socket }: Warm, { signal }: Host): Promise<Node |
   return {
     url: answer.status.url,
     isQuiet: true,
-    death: channel
+    exited: channel
       .receive()
-      .then((last) => (last && 'lastWords' in last ? last.lastWords : 'The warm server was stopped.')),
+      .then((last) => (last && 'exitMessage' in last ? last.exitMessage : 'The warm server was stopped.')),
     async stop(isSound = false) {
       channel.send({ ask: 'return', isSound });
       if (!channel.socket.destroyed) await once(channel.socket.end(), 'close').catch(() => undefined);
@@ -52,9 +51,9 @@ export async function borrow({ socket }: Warm, { signal }: Host): Promise<Node |
   };
 }
 
-export async function startWarm(target: OwnTarget, idleMs: number, host: Host): Promise<Warm> {
+export async function startWarm(target: OwnTarget, idleMs: number, host: RunContext): Promise<Warm> {
   const socket = join(makeSocketFolder(host.env), `${specOf(target)}${target.engine.charAt(0)}`);
-  const keeper = fork(new URL('keeper-main.js', import.meta.url), {
+  const keeper = fork(new URL('../../isolation/warm/daemon-main.js', import.meta.url), {
     cwd: '/',
     detached: true,
     stdio: 'ignore',
@@ -64,7 +63,7 @@ export async function startWarm(target: OwnTarget, idleMs: number, host: Host): 
   const started = new Promise<Warm>((resolve, reject) => {
     keeper.on('error', reject).on('exit', () => reject(new ServerError('The warm server ended before it was up.')));
     keeper.on('message', (progress: Progress) => {
-      if ('told' in progress) host.tell(progress.told);
+      if ('told' in progress) host.notify(progress.told);
       else if ('status' in progress) resolve({ ...progress.status, socket });
       else reject(new DoctestError(progress.error, progress.exitCode));
     });

@@ -1,0 +1,20 @@
+import type { Request } from '../syntax/steps.js';
+import type { SendLimits } from '../server/client.js';
+import type { NoAnswerError } from '../server/errors.js';
+import type { Identity } from '../server/identity.js';
+import type { Reply } from '../api/reply.js';
+
+/** A server as a run sees it, whoever started it. */
+export interface Cluster {
+  readonly identity: Identity;
+  readonly url: string;
+  /** Throws a `RefusalError` or a `NoAnswerError`. */
+  send(request: Request, limits: SendLimits): Promise<Reply>;
+  /** Closes the scrolls, cursors and tasks that requests have opened. */
+  release(): Promise<void>;
+  /** Returns to the first state, or throws a `ServerError`. It costs nothing when nothing was written. */
+  reset(): Promise<void>;
+  /** Gives the server's last words, if the fault was its death. Throws a `ServerError` when the run cannot go on. */
+  diagnose(fault: NoAnswerError): Promise<string | undefined>;
+  close(): Promise<void>;
+}

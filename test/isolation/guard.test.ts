@@ -1,0 +1,125 @@
+import { describe, expect, test } from 'vitest';
+import { whyRefused } from '../../src/isolation/foreign/guard.js';
+import { intentOf } from '../../src/isolation/foreign/intent.js';
+import { namedKind } from '../../src/isolation/state/named.js';
+import { SETTINGS } from '../../src/isolation/state/switches.js';
+import { requestsIn } from '../support/plans.js';
+
+const store = (name, more = {}) => ({
+  name,
+  isStream: false,
+  ids: [name],
+  otherNames: [],
+  isHidden: false,
+  isSystem: false,
+  uses: [],
+  ...more,
+});
+const KINDS = [
+  SETTINGS,
+  ...Object.entries({
+    'index template': '/_index_template',
+    pipeline: '/_ingest/pipeline',
+    'lifecycle policy': '/_ilm/policy',
+    repository: '/_snapshot',
+  }).map(([noun, path]) => namedKind({ noun, path })),
+];
+
+function refusal(text, holdsData = true) {
+  const [request] = requestsIn(text);
+  const data = [
+    store('orders-2020', { otherNames: ['current'], uses: ['unborn'] }),
+    store('events', { isStream: true, otherNames: ['.ds-events-1'] }),
+  ];
+  return whyRefused(request, intentOf(request, KINDS), {
+    holdsData,
+    stores: [store('.security-7', { isHidden: true, isSystem: true }), ...(holdsData ? data : [])],
+    items: new Map([['theirs', {}]]),
+    definitions: new Map([
+      [
+        'index template',
+        new Map([['theirs', { index_patterns: ['joined-*'], template: { aliases: { current: {} } } }]]),
+      ],
+    ]),
+    isOurs: (_, name) => name === 'ours',
+  });
+}
+
+describe('on a cluster with data', () => {
+  test.each([
+    ...[
+      'DELETE /orders-2020',
+      'DELETE /current',
+      'DELETE /a,ord*',
+      'DELETE /_all',
+      'DELETE /*,-orders-2020',
+      'DELETE /%6frders-2020',
+      'DELETE /a%2Corders-2020',
+    ],
+    ...[
+      'PUT /<orders-{now{yyyy}}>/_doc/1',
+      'POST /events/_doc',
+      'POST /.ds-events-1/_close',
+      'DELETE /_data_stream/*',
+      'PUT /_settings',
+      'POST /_forcemerge',
+    ],
+    'POST /a/_bulk\n{"delete":{"_id":"1"}}\n{"delete":{"_index":"current","_id":"1"}}',
+    'POST /_aliases\n{"actions":[{"remove_index":{"index":"orders-2020"}}]}',
+    'POST /_aliases\n{"actions":[{"add":{"index":"a","alias":"current"}}]}',
+    ...['PUT /a\n{"aliases":{"current":{}}}', 'PUT /a/_alias/current', 'POST /a/_shrink/orders-2020', 'PUT /joined-1'],
+    ...['POST /_reindex\n{"dest":{"index":"current"}}', 'POST /_reindex\n{"dest":{"index":"a"},"script":{}}'],
+    ...[
+      'PUT /a/_doc/1?pipeline=theirs',
+      'PUT /a\n{"settings":{"index.default_pipeline":"theirs"}}',
+      'POST /_bulk?source=x',
+      'DELETE /a/../orders-2020',
+    ],
+    'PUT /_ingest/pipeline/p\n{"processors":[{"set":{"field":"_index","value":"current"}}]}',
+    ...[
+      'PUT /_index_template/t\n{"index_patterns":["ev*"]}',
+      'PUT /_index_template/theirs',
+      'DELETE /_index_template/*',
+      'PUT /_ilm/policy/unborn\n{}',
+    ],
+    ...[
+      'PUT /_ingest/pipeline/logs@custom\n{}',
+      'PUT /_cluster/settings\n{}',
+      'PUT /_snapshot/r',
+      'DELETE /_search/scroll/_all',
+      'POST /_features/_reset',
+    ],
+  ])('%s is refused', (text) => {
+    expect(refusal(text)).toEqual(expect.any(String));
+  });
+
+  test.each([
+    ...[
+      'PUT /a',
+      'DELETE /a-*',
+      'PUT /<a-{now/d}>',
+      'POST /_refresh',
+      'PUT /a/_doc/1?pipeline=ours\n{"pipeline":"theirs"}',
+    ],
+    'POST /_bulk\n{"index":{"_index":"a"}}\n{"_index":"current"}',
+    'POST /_reindex\n{"source":{"index":"current"},"dest":{"index":"a"}}',
+    'PUT /_index_template/t\n{"index_patterns":["a*"]}',
+    'PUT /_ingest/pipeline/p\n{"processors":[{"lowercase":{"field":"name"}}]}',
+  ])('%s is sent', (text) => {
+    expect(refusal(text)).toBeUndefined();
+  });
+});
+
+test('on an empty cluster, wildcards and settings are fine, but not what was there or cannot be undone', () => {
+  const isRefused = (text) => refusal(text, false) !== undefined;
+  expect(['DELETE /*', 'PUT /_cluster/settings\n{}', 'PUT /_snapshot/r'].filter(isRefused)).toEqual([]);
+  const unsafe = [
+    'DELETE /*?expand_wildcards=all',
+    'DELETE /.sec*',
+    'DELETE /_ingest/pipeline/theirs',
+    'DELETE /_license',
+    'POST /_reindex\n{"dest":{"index":"a"},"script":{"source":"ctx._index = 1"}}',
+    'DELETE /_snapshot/r/old',
+  ];
+  expect(unsafe.filter(isRefused)).toEqual(unsafe);
+});
