@@ -24,6 +24,7 @@ import type { Checked } from './update/trial.js';
 export interface Job extends Choice, RunContext, Pick<Schedule, 'progress'> {
   cwd: string;
   update?: boolean;
+  dryRun?: boolean;
   updateBaseline?: boolean;
   trySkipped?: boolean;
   /** What outlives the run, where one run follows another. */

@@ -1,130 +1,127 @@
 import { randomInt } from 'node:crypto';
 import { parseArgs } from 'node:util';
 import type { Config } from '../config/schema.js';
-import type { Job } from '../pipeline.js';
 import { UsageError } from '../diagnostics/errors.js';
 import { didYouMean } from '../diagnostics/wording.js';
+import type { Job } from '../pipeline.js';
+import { FLAG_NAMES, FLAGS, type Flag, type FlagName } from './flags.js';
 
-export const COMMANDS = ['lint', 'list', 'server', 'merge', 'init', 'clean'] as const;
+const COMMANDS = ['lint', 'list', 'server', 'merge', 'init', 'clean'] as const;
 
 export interface Arguments {
   command: 'run' | 'help' | 'version' | (typeof COMMANDS)[number];
   operands: string[];
+  /** The config keys that flags have set. */
   flags: Config;
   configFile?: string;
-  job: Pick<Job, 'changed' | 'shard' | 'seed' | 'update' | 'updateBaseline' | 'trySkipped'>;
+  job: Pick<Job, 'changed' | 'shard' | 'seed' | 'update' | 'dryRun' | 'updateBaseline' | 'trySkipped'>;
   isWatching: boolean;
   isVerbose: boolean;
-  /** Those that a rerun of one snippet needs too. None holds a secret. */
+  /** The flags that a rerun of one snippet needs too. None holds a secret. */
   rerunFlags: string[];
 }
 
-const FOR_RERUN = [
-  'url',
-  'cloud-id',
-  'engine',
-  'server',
-  'image',
-  'distribution',
-  'setups',
-  'username',
-  'ca-cert',
-  'timeout',
-  'cross-check',
-];
-const CONFIG_VALUES = [...FOR_RERUN, 'password', 'api-key', 'baseline', 'idle-timeout'];
-const CONFIG_SWITCHES = ['strict', 'allow-existing', 'insecure', 'bail'];
-const VALUES = [...CONFIG_VALUES, 'config', 'reporter', 'shard', 'workers'];
-/** These take a value only after `=`. */
-const OPTIONAL_VALUES = ['changed', 'shuffle'];
-const SWITCHES = [
-  ...CONFIG_SWITCHES,
-  ...OPTIONAL_VALUES,
-  'update',
-  'update-baseline',
-  'watch',
-  'no-cache',
-  'try-skipped',
-  'verbose',
-  'help',
-  'version',
+/** Each flag on the command line, with its values in order. That of a switch is empty. */
+type GivenFlags = Map<FlagName, string[]>;
+
+const CONFLICTS: [FlagName, FlagName][] = [
+  ['url', 'engine'],
+  ['url', 'image'],
+  ['url', 'distribution'],
+  ['image', 'distribution'],
+  ['watch', 'shard'],
 ];
 
 export async function parseArguments(args: string[]): Promise<Arguments> {
   const { given, positionals } = tokenize(args);
-  const value = (name: string): string | undefined => given.get(name)?.at(-1);
-  const isOn = (name: string): true | undefined => given.has(name) || undefined;
-  const named = COMMANDS.find((one) => one === positionals[0]);
-  const keyOf = (name: string): string => name.replace(/-(\w)/g, (_, letter: string) => letter.toUpperCase());
-  const values = [
-    ...CONFIG_VALUES.map((name) => [keyOf(name), value(name)]),
-    ['reporter', given.get('reporter')],
-    ['workers', value('workers') && Number(value('workers'))],
-  ];
-  const switches = [...CONFIG_SWITCHES.map((name) => [keyOf(name), isOn(name)]), ['cache', isOn('no-cache') && false]];
-  const flags = Object.fromEntries([...values, ...switches].filter(([, one]) => one !== undefined)) as Config;
-  if (values.some(([, one]) => one !== undefined)) {
-    const flagOf = ([key]: PropertyKey[]): string =>
-      `--${String(key).replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
-    (await import('../config/validate.js')).validateConfig(flags, flagOf);
-  }
-  const clash = [
-    ['url', 'engine'],
-    ['url', 'image'],
-    ['url', 'distribution'],
-    ['image', 'distribution'],
-    ['watch', 'shard'],
-  ].find((pair) => pair.every(isOn));
-  if (clash) throw new UsageError(`--${clash[0]} and --${clash[1]} cannot be used together.`);
+  const flags = await configFrom(given);
+  rejectConflicts(given);
+  const valueOf = (name: FlagName): string | undefined => given.get(name)?.at(-1);
+  const named = COMMANDS.find((command) => command === positionals[0]);
+  const askedFor = (['help', 'version'] as const).find((name) => given.has(name));
   return {
-    command: isOn('help') ? 'help' : isOn('version') ? 'version' : (named ?? 'run'),
+    command: askedFor ?? named ?? 'run',
     operands: positionals.slice(named ? 1 : 0),
     flags,
-    configFile: value('config'),
+    configFile: valueOf('config'),
     job: {
-      ...{ update: isOn('update'), updateBaseline: isOn('update-baseline'), trySkipped: isOn('try-skipped') },
-      ...{
-        changed: isOn('changed') && (value('changed') || 'HEAD'),
-        shard: shardOf(value('shard')),
-        seed: isOn('shuffle') && seedOf(value('shuffle')),
-      },
+      update: given.has('update'),
+      dryRun: given.has('dry-run'),
+      updateBaseline: given.has('update-baseline'),
+      trySkipped: given.has('try-skipped'),
+      changed: valueOf('changed') === '' ? 'HEAD' : valueOf('changed'),
+      shard: shardOf(valueOf('shard')),
+      seed: seedOf(valueOf('shuffle')),
     },
     isWatching: given.has('watch'),
     isVerbose: given.has('verbose'),
-    rerunFlags: [
-      ...[...FOR_RERUN, 'config'].flatMap((name) =>
-        given.has(name) ? [`--${name}`, value(name)?.replace(/\/\/.*@/, '//') ?? ''] : [],
-      ),
-      ...CONFIG_SWITCHES.filter((name) => name !== 'bail' && given.has(name)).map((name) => `--${name}`),
-    ],
+    rerunFlags: rerunFlagsOf(given),
   };
 }
 
-function tokenize(args: string[]): { given: Map<string, string[]>; positionals: string[] } {
-  const valued = Object.fromEntries(VALUES.map((name) => [name, { type: 'string' as const }]));
-  const options = { ...valued, help: { type: 'boolean', short: 'h' } } as const;
+function needsValue({ value, isValueOptional }: Flag): boolean {
+  return value !== undefined && !isValueOptional;
+}
+
+/** Node's strict mode would reject a flag whose value is optional, so the checks are made here. */
+function tokenize(args: string[]): { given: GivenFlags; positionals: string[] } {
+  const withValues = FLAG_NAMES.filter((name) => needsValue(FLAGS[name]));
+  const options = {
+    ...Object.fromEntries(withValues.map((name) => [name, { type: 'string' as const }])),
+    help: { type: 'boolean', short: 'h' },
+  } as const;
   const { tokens, positionals } = parseArgs({ args, options, strict: false, tokens: true, allowPositionals: true });
-  const given = new Map<string, string[]>();
+  const given: GivenFlags = new Map();
   for (const token of tokens) {
     if (token.kind !== 'option') continue;
-    const { name, rawName, value, inlineValue } = token;
-    if (!VALUES.includes(name) && !SWITCHES.includes(name)) {
-      throw new UsageError(
-        `There is no option ${rawName}. ${
-          didYouMean(
-            rawName,
-            [...VALUES, ...SWITCHES].map((known) => `--${known}`),
-          ) ?? 'See doctest --help.'
-        }`,
-      );
+    const { rawName, value, inlineValue } = token;
+    const name = FLAG_NAMES.find((known) => known === token.name);
+    if (name === undefined) {
+      const spellings = FLAG_NAMES.map((known) => `--${known}`);
+      throw new UsageError(`There is no option ${rawName}. ${didYouMean(rawName, spellings) ?? 'See doctest --help.'}`);
     }
-    if (VALUES.includes(name) && (!value || (!inlineValue && value.startsWith('--'))))
-      throw new UsageError(`${rawName} needs a value.`);
-    if (value !== undefined && SWITCHES.includes(name) && !OPTIONAL_VALUES.includes(name))
-      throw new UsageError(`${rawName} takes no value.`);
+    const isNextFlag = !inlineValue && value?.startsWith('--');
+    if (needsValue(FLAGS[name]) && (!value || isNextFlag)) throw new UsageError(`${rawName} needs a value.`);
+    if (FLAGS[name].value === undefined && value !== undefined) throw new UsageError(`${rawName} takes no value.`);
     given.set(name, [...(given.get(name) ?? []), value ?? '']);
   }
   return { given, positionals };
+}
+
+async function configFrom(given: GivenFlags): Promise<Config> {
+  const config: Record<string, unknown> = {};
+  for (const [name, values] of given) {
+    const { key, value, convert } = FLAGS[name];
+    if (key === undefined) continue;
+    if (convert) config[key] = convert(values);
+    else config[key] = value === undefined ? true : values.at(-1);
+  }
+  // A switch cannot be wrong, and the schema takes a while to load.
+  if (Object.values(config).every((value) => typeof value === 'boolean')) return config;
+  const { validateConfig } = await import('../config/validate.js');
+  return validateConfig(config, ([key]) => `--${FLAG_NAMES.find((name) => FLAGS[name].key === key)}`);
+}
+
+function rejectConflicts(given: GivenFlags): void {
+  const conflict = CONFLICTS.find((pair) => pair.every((name) => given.has(name)));
+  if (conflict) throw new UsageError(`--${conflict[0]} and --${conflict[1]} cannot be used together.`);
+  if (given.has('dry-run') && !given.has('update')) throw new UsageError('--dry-run goes with --update.');
+  if (given.has('dry-run') && given.has('update-baseline'))
+    throw new UsageError('--dry-run writes nothing, so it cannot be used with --update-baseline.');
+}
+
+function rerunFlagsOf(given: GivenFlags): string[] {
+  return [...given].flatMap(([name, values]) => {
+    const { isForRerun, value, convert } = FLAGS[name];
+    if (!isForRerun) return [];
+    if (value === undefined) return [`--${name}`];
+    const inEffect = convert ? values : values.slice(-1);
+    return inEffect.flatMap((text) => [`--${name}`, withoutCredentials(text)]);
+  });
+}
+
+function withoutCredentials(url: string): string {
+  return url.replace(/\/\/.*@/, '//');
 }
 
 function shardOf(text: string | undefined): Job['shard'] {
@@ -134,7 +131,8 @@ function shardOf(text: string | undefined): Job['shard'] {
   return { index, total };
 }
 
-function seedOf(text = ''): number {
+function seedOf(text: string | undefined): number | undefined {
+  if (text === undefined) return undefined;
   if (!/^\d{0,9}$/.test(text)) throw new UsageError('--shuffle takes a whole number as its seed, as in --shuffle=42.');
   return text === '' ? randomInt(1_000_000) : Number(text);
 }

@@ -2,7 +2,7 @@ import { INTERRUPTED } from '../report/run-error.js';
 import { visible } from '../report/view.js';
 import { causeOf, DoctestError } from '../diagnostics/errors.js';
 import { parseArguments, type Arguments } from './arguments.js';
-import { HELP, ownPackage } from './help.js';
+import { helpText, ownPackage } from './help.js';
 import type { Terminal } from './terminal.js';
 
 /** Arguments in, exit code out. */
@@ -27,8 +27,10 @@ export async function main(argv: string[], terminal: Terminal): Promise<number> 
 async function dispatch(args: Arguments, terminal: Terminal): Promise<number> {
   switch (args.command) {
     case 'help':
+      terminal.stdout.write(helpText(args.isVerbose));
+      return 0;
     case 'version':
-      terminal.stdout.write(args.command === 'help' ? HELP : `${ownPackage().version}\n`);
+      terminal.stdout.write(`${ownPackage().version}\n`);
       return 0;
     case 'run':
     case 'lint':

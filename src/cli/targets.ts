@@ -18,5 +18,8 @@ export async function targetsOf(
     pages.length > 0
       ? pages.map(({ settings }) => settings)
       : [await new Configuration(cwd, env, flags, configFile).forPage(join(folder, 'page.md'))];
-  return { targets: [...new Map(all.map(({ target }) => [hashOf(target), target])).values()], config };
+  return {
+    targets: [...new Map(all.flatMap(({ targets }) => targets).map((target) => [hashOf(target), target])).values()],
+    config,
+  };
 }

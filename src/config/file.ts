@@ -7,10 +7,11 @@ import { get, itemsOf, type Json } from '../syntax/json.js';
 import { causeOf, UsageError } from '../diagnostics/errors.js';
 import { ancestors, readSource, reportedName } from '../source/files.js';
 import type { Source } from '../source/source.js';
+import { OFFICIAL } from './choices.js';
 import type { Config } from './schema.js';
 
 export const CONFIG_NAMES = ['doctest.config.json', 'doctest.config.mjs'];
-const PATH_KEYS = ['setups', 'distribution', 'configDir', 'caCert', 'baseline'] as const;
+const PATH_KEYS = ['setups', 'distribution', 'configDir', 'caCert', 'baseline', 'continues'] as const;
 
 export function findConfig(folder: string): string | undefined {
   return ancestors(folder)
@@ -56,6 +57,8 @@ export function parseStored(source: Source): Json {
 export function withAbsolutePaths<T extends Config>(config: T, folder: string): T {
   const resolved = { ...config };
   for (const key of PATH_KEYS) if (config[key] !== undefined) resolved[key] = resolve(folder, config[key]);
+  // A folder of that name, where there is one, is still meant.
+  if (config.distribution === OFFICIAL && !existsSync(join(folder, OFFICIAL, 'lib'))) resolved.distribution = OFFICIAL;
   if (config.overrides) resolved.overrides = config.overrides.map((override) => withAbsolutePaths(override, folder));
   if (config.reporter) {
     resolved.reporter = [config.reporter]

@@ -1,19 +1,38 @@
+import { OFFICIAL } from './choices.js';
 import type { Config } from './schema.js';
 
-/** Later layers win. One that chooses a server, or a way to sign in, drops what earlier layers chose instead. */
+/** Lays configs over each other. Later layers win. */
 export function mergeLayers(layers: readonly Config[]): Config {
-  return layers.reduce((merged: Config, layer) => {
-    const given: Config = Object.fromEntries(Object.entries<unknown>(layer).filter(([, value]) => value !== undefined));
-    const build = given.server ?? given.image ?? given.distribution;
-    return {
-      ...merged,
-      ...((given.url ?? given.cloudId ?? given.engine ?? build) && { url: undefined, cloudId: undefined }),
-      ...(build && { image: undefined, distribution: undefined }),
-      ...((given.password ?? given.apiKey) && { password: undefined, apiKey: undefined }),
-      ...given,
-      rules: { ...merged.rules, ...given.rules },
-      attributes: { ...merged.attributes, ...given.attributes },
-      settings: { ...merged.settings, ...given.settings },
-    };
-  }, {});
+  return layers.reduce(withLayer, {});
+}
+
+function withLayer(earlier: Config, layer: Config): Config {
+  const given: Config = Object.fromEntries(Object.entries<unknown>(layer).filter(([, value]) => value !== undefined));
+  return {
+    ...withoutRivalsOf(given, earlier),
+    ...given,
+    rules: { ...earlier.rules, ...given.rules },
+    attributes: { ...earlier.attributes, ...given.attributes },
+    settings: { ...earlier.settings, ...given.settings },
+  };
+}
+
+/** A layer that chooses a server, or a way to sign in, drops what earlier layers chose instead. */
+function withoutRivalsOf(given: Config, earlier: Config): Config {
+  const kept = { ...earlier };
+  const choosesBuild = (given.server ?? given.image ?? given.distribution) !== undefined;
+  if (choosesBuild || (given.url ?? given.cloudId ?? given.engine) !== undefined) {
+    delete kept.url;
+    delete kept.cloudId;
+  }
+  if (choosesBuild) {
+    delete kept.image;
+    // The official archive is to be had for any version, so another version does not replace it.
+    if (kept.distribution !== OFFICIAL || given.image !== undefined) delete kept.distribution;
+  }
+  if ((given.password ?? given.apiKey) !== undefined) {
+    delete kept.password;
+    delete kept.apiKey;
+  }
+  return kept;
 }

@@ -3,7 +3,7 @@ import { DURATION } from '../syntax/duration.js';
 import { compileJavaRegex } from '../syntax/java-regex.js';
 import { parseSubstitution } from '../syntax/substitution.js';
 import { isConfigurable, RULES, type Rule } from '../diagnostics/rules.js';
-import { ENGINES, REPORTERS } from './choices.js';
+import { ENGINES, LANGUAGES, REPORTERS } from './choices.js';
 
 function compiles(compile: (text: string) => unknown): z.ZodString {
   return z.string().superRefine((text, context) => {
@@ -14,6 +14,8 @@ function compiles(compile: (text: string) => unknown): z.ZodString {
     }
   });
 }
+
+const VERSION = String.raw`\d+\.\d+\.\d+(-\w+)?`;
 
 const text = z.string().min(1);
 const duration = z.string().regex(DURATION, 'Expected a time such as "30s" or "5m"');
@@ -31,14 +33,16 @@ const pageKeys = z
   .strictObject({
     server: z
       .string()
-      .regex(/^\d+\.\d+\.\d+(-\w+)?$/, 'Expected a version such as "8.19.21"')
-      .describe('The version to start.'),
+      .regex(new RegExp(`^${VERSION}(, *${VERSION})*$`), 'Expected a version such as "8.19.21", or several with commas')
+      .describe('The version to start, or several with commas between them.'),
     engine: z.enum(ENGINES).describe('How to start the server.'),
     image: text.describe('The Docker image to start.'),
-    distribution: text.describe('An Elasticsearch archive or folder to start.'),
+    distribution: text.describe('An Elasticsearch archive or folder to start, or "official" to fetch one.'),
     settings: z.record(z.string(), z.union([scalar, z.array(scalar)])).describe('Node settings for our own servers.'),
     javaOptions: z.array(text).describe('JVM options for our own servers.'),
     configDir: text.describe("A folder that is copied into our own servers' config folder."),
+    security: z.boolean().describe('Start our own servers with security on, and sign in as a superuser.'),
+    inference: z.enum(['server', 'stand-in']).describe('Who answers inference calls.'),
     url: text.describe('A running cluster to use instead.'),
     cloudId: text.describe('An Elastic Cloud deployment to use instead.'),
     username: text.describe('The user for basic authentication.'),
@@ -48,6 +52,8 @@ const pageKeys = z
     insecure: z.boolean().describe("Do not verify the cluster's certificate."),
     allowExisting: z.boolean().describe('Run on a cluster that holds data, and refuse requests that could change it.'),
     setups: text.describe('The folder of named setups.'),
+    languages: z.array(z.enum(LANGUAGES)).describe('Which spellings of a request run besides console and esql.'),
+    continues: text.describe('A page whose state these pages go on from.'),
     mode: z.enum(['auto', 'tutorial', 'isolated']).describe('Whether the snippets of a page share one state.'),
     substitutions: z.array(compiles(parseSubstitution)).describe('s/a/b/, applied to every block before its own.'),
     attributes: z.record(z.string(), z.string()).describe('Values for AsciiDoc {name} and Markdown {{name}}.'),

@@ -5,9 +5,11 @@ import { parseDuration } from '../syntax/duration.js';
 import type { TripleQuotes } from '../syntax/json-scanner.js';
 import { UsageError } from '../diagnostics/errors.js';
 import { ancestors, isInside, reportedName } from '../source/files.js';
+import type { FurtherLanguage } from './choices.js';
 import { findConfig, readConfig, withAbsolutePaths } from './file.js';
 import { mergeLayers } from './layers.js';
 import type { Config } from './schema.js';
+import { configPerServer } from './servers.js';
 import { credentialsFrom, targetOf, type Target } from './target.js';
 
 interface Project {
@@ -19,7 +21,14 @@ interface Project {
 
 /** All that decides how one page is read, run and judged. */
 export interface Settings extends Project {
+  /** The server that the page runs on. */
   target: Target;
+  /** That server, and one more for each further version that the config lists. */
+  targets: Target[];
+  /** Missing when the config does not say, and so each page decides by what it holds. */
+  languages?: FurtherLanguage[];
+  /** The path of a page whose state this one goes on from. */
+  continues?: string;
   mode: NonNullable<Config['mode']>;
   substitutions: string[];
   attributes: Record<string, string>;
@@ -67,10 +76,14 @@ export class Configuration {
         throw new UsageError(`The ${key} folder ${reportedName(folder, this.cwd)} does not exist.`);
     }
     const { crossCheck = 'standard' } = config;
+    const perServer = configPerServer(config);
     return {
       root,
       configPath,
-      target: targetOf(config),
+      target: targetOf(perServer[0]),
+      targets: perServer.map((one) => targetOf(one)),
+      languages: config.languages,
+      continues: config.continues,
       setups: config.setups ?? setups,
       mode: config.mode ?? 'auto',
       substitutions: config.substitutions ?? [],

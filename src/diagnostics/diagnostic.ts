@@ -10,15 +10,22 @@ export interface Diagnostic extends Span {
   expected?: string;
   /** What the server says. */
   actual?: string;
+  /** What the server lacks, under `missing-data`, `missing-service` and `missing-module`. */
+  missing?: Missing;
 }
 
-export type Details = Partial<Pick<Diagnostic, 'severity' | 'hint' | 'expected' | 'actual'>>;
+export interface Missing {
+  /** A noun such as "index", "inference endpoint" or "module". */
+  kind: string;
+  /** Empty where there is only one of its kind, as of security. */
+  name: string;
+}
+
+export type Details = Partial<Pick<Diagnostic, 'severity' | 'hint' | 'expected' | 'actual' | 'missing'>>;
 
 export function diagnostic(rule: Rule, span: Span, message: string, details: Details = {}): Diagnostic {
   const { file, line, column, endLine, endColumn } = span;
-  const given = Object.fromEntries(
-    Object.entries<string | undefined>(details).filter(([, text]) => text !== undefined),
-  );
+  const given = Object.fromEntries(Object.entries<unknown>(details).filter(([, value]) => value !== undefined));
   return { rule, severity: RULES[rule], file, line, column, endLine, endColumn, message, ...given };
 }
 

@@ -19,11 +19,15 @@ export const LINT_RULES = {
   'unknown-setup': 'error',
   'unread-block': 'error',
   'unreadable-page': 'error',
+  'dangling-action': 'warning',
   'esql-callout': 'warning',
+  'misplaced-annotation': 'warning',
+  'recreated-index': 'warning',
   'stray-annotation': 'warning',
   'uncompared-response': 'warning',
   'uneven-delimiters': 'warning',
   'unknown-annotation': 'warning',
+  'unknown-api': 'warning',
   'unknown-language': 'warning',
   'untested-request': 'warning',
   'unused-setup': 'warning',
@@ -37,7 +41,9 @@ export const RUN_RULES = {
   'cursor-mismatch': 'error',
   'format-mismatch': 'error',
   'internal-error': 'error',
+  'missing-data': 'error',
   'missing-module': 'error',
+  'missing-service': 'error',
   'missing-warning': 'error',
   'partial-failure': 'error',
   'refused-request': 'error',
@@ -49,10 +55,13 @@ export const RUN_RULES = {
   'step-failed': 'error',
   timeout: 'error',
   'unexpected-warning': 'error',
+  'unrelated-response': 'error',
   'cursor-cap': 'warning',
   'missing-item': 'warning',
   'needless-skip': 'warning',
   'not-updated': 'warning',
+  'nothing-deleted': 'warning',
+  'nothing-run': 'warning',
   'partial-response': 'warning',
   'stale-baseline': 'warning',
   'volatile-query': 'warning',
@@ -62,7 +71,12 @@ export const RULES = { ...LINT_RULES, ...RUN_RULES } satisfies Record<string, Se
 
 export type Rule = keyof typeof RULES;
 
-/** Errors of a run cannot be lowered: that would turn a wrong page into a pass. */
+/** Whether a rule says that the server lacks something, and so does not blame the page. */
+export function isMissingRule(rule: Rule): boolean {
+  return rule === 'missing-data' || rule === 'missing-service' || rule === 'missing-module';
+}
+
+/** A run's errors that blame the page cannot be lowered, since that would turn a wrong page into a pass. */
 export function isConfigurable(rule: Rule): boolean {
-  return rule in LINT_RULES || RULES[rule] === 'warning';
+  return rule in LINT_RULES || RULES[rule] === 'warning' || isMissingRule(rule);
 }
