@@ -1,4 +1,5 @@
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
+import type { Snippet } from '../plan/model.js';
 
 export const REPORT_VERSION = 1;
 
@@ -13,9 +14,13 @@ export interface Result {
   id: string;
   /** Relative to the working folder. */
   file: string;
-  /** Of the opening fence or delimiter. */
+  /** The line of the opening fence or delimiter. */
   line: number;
-  language: 'console' | 'esql';
+  /** The page that includes `file`, if the snippet stands in an included file. */
+  page?: string;
+  /** The version that it ran on, if the run had several. A snippet then has one result for each. */
+  server?: string;
+  language: Snippet['language'];
   /** The first line of the request or query. */
   title: string;
   /** The line of the first snippet of its scenario. */
@@ -26,6 +31,8 @@ export interface Result {
   status?: 'passed' | 'failed' | 'skipped' | 'blocked';
   /** Why it was skipped or blocked. */
   reason?: string;
+  /** It is skipped only because the run ended before its turn. */
+  unreached?: boolean;
   cached: boolean;
   /** What was really checked: `status`, `response`, `format:csv`, `cursor` and so on. */
   checks: string[];
@@ -60,6 +67,10 @@ export interface Report {
   error?: { message: string; exitCode: number };
   /** The files that `--update` rewrote. */
   updated?: string[];
+  /** What `--update --dry-run` would change, as a unified diff. It is empty if that is nothing. */
+  patch?: string;
+  /** The versions that the pages ran on, if there were several. */
+  servers?: string[];
   /** `plan` is the same for all shards that were cut from the same pages. */
   shard?: { index: number; total: number; plan: string };
   /** The seed of `--shuffle`. */
