@@ -1,3 +1,4 @@
+import type { AppliesTo } from './applies-to.js';
 import type { TableStyle } from '../syntax/table.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import type { Excerpt } from '../source/excerpt.js';
@@ -5,12 +6,51 @@ import type { Source, Span } from '../source/source.js';
 
 export type Markup = 'markdown' | 'asciidoc';
 
-/** A code block or result table. */
-export interface Block {
+/** One of several alternatives, of which a reader follows one. */
+export interface Tab {
+  /** The same for the tabs of one set, and unique in the page. */
+  set: number;
+  /** Its place in the set, from 0. */
+  index: number;
+  label: string;
+}
+
+/** How a block of another file came into a page. */
+export interface Inclusion {
+  /** Counts the page's includes from 1. It tells apart two includes of one file, and stays when lines move. */
+  number: number;
+  /** The directives that led to the file, with the page's own first. */
+  directives: Span[];
+}
+
+/** Where a block stands, as its reader sees it. */
+export interface Context {
+  /** The lines between the block before and this one, as written, without blank lines, headings, comments and directives. */
+  prose: string[];
+  /** The text of the headings between the block before and this one. */
+  headings: string[];
+  /** The text of the headings that it stands under, outermost first. */
+  sections: string[];
+  /** The tabs that it stands in, outermost first. */
+  tabs: Tab[];
+  /** The summary of the `<details>`, dropdown or collapsible block that it stands in. It may be empty. */
+  details?: string;
+  /** Missing for a block of the page's own file. */
+  inclusion?: Inclusion;
+  /** What `applies_to` says of it, outermost first. Missing when it is for every server. */
+  appliesTo?: AppliesTo[];
+}
+
+/** A code block, or a table that comes after one. */
+export interface Block extends Context {
   /** In lower case. Empty for a table, and for a block that names none. */
   language: string;
   table?: TableStyle;
-  /** The opening fence or delimiter. */
+  /** Its title or caption. */
+  title?: string;
+  /** It is indented text, or stands in a tag or a component. */
+  isUnfenced?: boolean;
+  /** The opening fence or delimiter. For an included block, this and all its lines are in the included file. */
   span: Span;
   /** The last line of the block or of its annotations. */
   lastLine: number;

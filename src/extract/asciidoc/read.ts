@@ -80,6 +80,10 @@ async function readBlock(
   comments.cover(extent.line, extent.lastLine);
   const { annotations, lastLine } = comments.after(extent.lastLine);
   return {
+    prose: [],
+    headings: [],
+    sections: [],
+    tabs: [],
     language,
     table: extent.isTable ? (listing.format === 'dsv' ? 'dsv' : 'psv') : undefined,
     span: source.lineSpan(extent.line),

@@ -80,6 +80,10 @@ function readFence(source: Source, fence: Fence, comments: Comments, variables: 
   const span = source.lineSpan(fence.line);
   const hint = 'End it with a fence as long as the one that opens it.';
   return {
+    prose: [],
+    headings: [],
+    sections: [],
+    tabs: [],
     language,
     span,
     lastLine,
@@ -103,6 +107,10 @@ function readTable(source: Source, first: number, comments: Comments): Block | u
   const content = joinLines(source, first - 1, lines, false);
   const span = source.lineSpan(first);
   return {
+    prose: [],
+    headings: [],
+    sections: [],
+    tabs: [],
     language: '',
     table: 'markdown',
     span,
