@@ -62,6 +62,7 @@ export function queryRequest(query: Excerpt, [shown]: readonly Expected[]): Requ
     target: format ? `/_query?format=${format}` : '/_query',
     body: [body],
     span,
+    query,
   };
 }
 

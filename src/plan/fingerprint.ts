@@ -6,7 +6,10 @@ import type { Expected, Scenario, Setup } from './model.js';
 const ofSetups = new WeakMap<Setup, string>();
 
 function stepFingerprint(step: Step): unknown {
-  const content = step.kind === 'request' ? { body: step.body.map((value) => printJson(value)), text: undefined } : {};
+  const content =
+    step.kind === 'request'
+      ? { body: step.body.map((value) => printJson(value)), text: undefined, query: undefined }
+      : {};
   return { ...step, ...content, span: undefined, value: 'value' in step ? printJson(step.value) : undefined };
 }
 
@@ -29,7 +32,7 @@ export function scenarioFingerprint({ page, before, after, snippets, settings, i
   const { allowedWarnings, crossCheck, maxPages, timeoutMs, tripleQuotes } = settings;
   const ofSnippets = snippets.map(
     ({ language, steps, responses, setups, teardowns, skip, annotations, block, diagnostics }) => [
-      [language, skip?.reason, block.since, diagnostics.map(({ rule }) => rule)],
+      [language, skip?.reason, block.appliesTo ?? block.since, diagnostics.map(({ rule }) => rule)],
       [[...annotations.flags.keys()], annotations.warnings, annotations.pollMs],
       [
         steps?.map(stepFingerprint),
@@ -39,15 +42,6 @@ export function scenarioFingerprint({ page, before, after, snippets, settings, i
       ],
     ],
   );
-  const ofSettings = [
-    allowedWarnings,
-    crossCheck,
-    maxPages,
-    timeoutMs,
-    tripleQuotes,
-    isTutorial,
-    page.since,
-    page.markup,
-  ];
+  const ofSettings = [allowedWarnings, crossCheck, maxPages, timeoutMs, tripleQuotes, isTutorial, page.markup];
   return hashOf([ofSettings, before.map(setupFingerprint), after.map(setupFingerprint), ofSnippets]);
 }

@@ -2,16 +2,28 @@ import type { Settings } from '../config/settings.js';
 import type { Block, Page } from '../extract/page.js';
 import type { Annotations } from '../syntax/annotations.js';
 import type { Json } from '../syntax/json.js';
-import type { Step } from '../syntax/steps.js';
+import type { RequestStep, Step } from '../syntax/steps.js';
 import type { ShownTable } from '../syntax/table.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import type { Excerpt } from '../source/excerpt.js';
 import type { Span } from '../source/source.js';
 
 /** A response as the page shows it. */
-export type Expected = { block: Block; text: Excerpt; isRounded: boolean } & (
-  { kind: 'json' | 'yaml'; value: Json } | { kind: 'table'; table: ShownTable } | { kind: 'text' | 'empty' }
-);
+export type Expected = Pairing & { block: Block; text: Excerpt; isRounded: boolean } & (
+    { kind: 'json' | 'yaml'; value: Json } | { kind: 'table'; table: ShownTable } | { kind: 'text' | 'empty' }
+  );
+
+/** How a response is tied to its request. */
+export interface Pairing {
+  /** The request that it answers. Without one, it answers the last request. */
+  request?: RequestStep;
+  /**
+   * Set for a table that is a result only if its headers are the query's columns, which only the answer can tell.
+   * If they are not, an `announced` table is named as not compared, since the page calls it a result, and an
+   * `unannounced` one is prose.
+   */
+  tentative?: 'announced' | 'unannounced';
+}
 
 /** A named fixture, or a TESTSETUP or TEARDOWN block. */
 export interface Setup {
@@ -24,7 +36,25 @@ export interface Setup {
   diagnostics: Diagnostic[];
 }
 
+export type SkipKind =
+  | 'annotation'
+  | 'not-console'
+  | 'catch-param'
+  | 'shell-session'
+  | 'kibana'
+  | 'fragment'
+  | 'query-synopsis'
+  | 'placeholder'
+  | 'curl-option'
+  | 'shell-expansion'
+  | 'shell-construct'
+  | 'data-file';
+
+/** Why a snippet is not sent. */
 export interface Skip {
+  kind: SkipKind;
+  /** The page's own words that are the cause: the reason in `skip:`, a placeholder, an option or a file name. */
+  text?: string;
   reason: string;
   /** The `skip:` annotation, where that is the cause. */
   span?: Span;
@@ -33,7 +63,10 @@ export interface Skip {
 export interface Snippet {
   /** Stays the same when lines move, and is unique in its page. */
   id: string;
-  language: 'console' | 'esql';
+  /** `http` is Console or HTTP text under another language. A query inside other code is `esql`. */
+  language: 'console' | 'esql' | 'curl' | 'http' | 'sql';
+  /** Neither the page nor the config asks for this block to run, so missing data is only a warning. */
+  isGuessed: boolean;
   block: Block;
   annotations: Annotations;
   /** Missing when the block cannot be read. */
@@ -55,6 +88,8 @@ export interface Scenario {
   page: Page;
   settings: Settings;
   isTutorial: boolean;
+  /** The first annotation of a Markdown page that would be a tutorial if it had none. */
+  isolatedBy?: Span;
   /** The page's TESTSETUP and TEARDOWN blocks. */
   before: Setup[];
   after: Setup[];
@@ -77,4 +112,10 @@ export interface Setups {
 
 export function setupsOf({ before, snippets, after }: Scenario): Setup[] {
   return [...before, ...snippets.flatMap(({ setups, teardowns }) => [...setups, ...teardowns]), ...after];
+}
+
+/** The responses that a page shows for one of a snippet's or setup's requests. */
+export function responsesTo(request: RequestStep, steps: readonly Step[], responses: readonly Expected[]): Expected[] {
+  const last = steps.findLast((step) => step.kind === 'request');
+  return responses.filter((response) => (response.request ?? last) === request);
 }

@@ -1,9 +1,11 @@
 import type { Settings } from '../config/settings.js';
-import type { Page } from '../extract/page.js';
+import { isResultHeader } from '../syntax/table.js';
+import type { Block, Page } from '../extract/page.js';
 import { parseAnnotations } from '../syntax/annotations.js';
 import { parseSubstitution } from '../syntax/substitution.js';
 import { diagnostic, type Diagnostic } from '../diagnostics/diagnostic.js';
 import { hashOf } from '../source/hash.js';
+import type { CurlInputs } from './curl-inputs.js';
 import { addImpliedSetups } from './implied-setups.js';
 import { setupsOf, type PagePlan, type Scenario, type Setup, type Setups, type Snippet } from './model.js';
 import { roleOf, suspicionOf, type Role } from './roles.js';
@@ -16,9 +18,11 @@ interface Group {
   responses: Annotated[];
 }
 
-export function planPage(page: Page, settings: Settings, setups: Setups): PagePlan {
+export function planPage(page: Page, settings: Settings, setups: Setups, curl?: CurlInputs): PagePlan {
   const diagnostics = [...page.diagnostics];
-  const blocks = page.blocks.map((block) => ({ block, annotations: parseAnnotations(block.annotations) }));
+  const blocks = page.blocks
+    .filter((block, index) => !block.table || isResultTable(block, page.blocks[index - 1]))
+    .map((block) => ({ block, annotations: parseAnnotations(block.annotations) }));
   const dialect: Dialect = {
     substitutions: settings.substitutions.map(parseSubstitution),
     tripleQuotes: settings.tripleQuotes,
@@ -36,8 +40,9 @@ export function planPage(page: Page, settings: Settings, setups: Setups): PagePl
   let before: Setup[] = [];
   for (const { role, request, responses } of groupBlocks(blocks, diagnostics)) {
     const { text } = request.block.content;
-    occurrences.set(text, (occurrences.get(text) ?? 0) + 1);
-    const snippet = snippetOf(hashOf([text, occurrences.get(text)]).slice(0, 16), request, responses, dialect);
+    const key = `${request.block.inclusion?.number ?? 0} ${text}`;
+    occurrences.set(key, (occurrences.get(key) ?? 0) + 1);
+    const snippet = snippetOf(hashOf([text, occurrences.get(key)]).slice(0, 16), request, responses, dialect);
     if (role === 'request') entries.push({ snippet, before });
     else if (!snippet.skip) {
       diagnostics.push(...snippet.diagnostics);
@@ -76,7 +81,10 @@ function groupBlocks(blocks: readonly Annotated[], diagnostics: Diagnostic[]): G
     const last = groups.at(-1);
     if (role === 'prose') {
       const mayBeResponse =
-        last !== undefined && last.request === blocks[index - 1] && !last.request.annotations.skip && !block.since;
+        last !== undefined &&
+        last.request === blocks[index - 1] &&
+        !last.request.annotations.skip &&
+        !(block.appliesTo ?? block.since);
       const suspicion = suspicionOf(block, annotations, mayBeResponse && roleAt(blocks, index + 1) !== 'response');
       diagnostics.push(...annotations.diagnostics, ...(suspicion ? [suspicion] : []));
       for (const found of block.diagnostics) {
@@ -99,4 +107,13 @@ function roleAt(blocks: readonly Annotated[], index: number): Role | undefined {
 
 function setupOf(name: string, { steps = [], responses, diagnostics }: Snippet): Setup {
   return { name, steps, responses, diagnostics };
+}
+
+function isResultTable(table: Block, previous: Block | undefined): boolean {
+  const header = table.content.text.trimStart().split('\n', 1)[0] ?? '';
+  return (
+    previous?.language === 'esql' &&
+    table.headings.length === 0 &&
+    (table.table !== 'markdown' || isResultHeader(header))
+  );
 }

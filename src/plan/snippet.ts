@@ -10,7 +10,7 @@ import { didYouMean } from '../diagnostics/wording.js';
 import { textOf } from './block-text.js';
 import { queryOf, queryRequest, whyNotAQuery } from './esql.js';
 import { expectedOf } from './expected.js';
-import type { Setup, Setups, Snippet } from './model.js';
+import type { Setup, Setups, SkipKind, Snippet } from './model.js';
 
 export interface Annotated {
   block: Block;
@@ -29,6 +29,7 @@ export function snippetOf(id: string, request: Annotated, shown: readonly Annota
   const snippet: Snippet = {
     id,
     language: block.language === 'esql' ? 'esql' : 'console',
+    isGuessed: false,
     block,
     annotations,
     responses: [],
@@ -38,8 +39,15 @@ export function snippetOf(id: string, request: Annotated, shown: readonly Annota
     diagnostics: [...block.diagnostics, ...annotations.diagnostics],
   };
   const isForTests = [...annotations.keywords.keys()].some((keyword) => keyword.startsWith('TE'));
-  if (annotations.keywords.has('NOTCONSOLE') && !isForTests) snippet.skip = { reason: 'marked NOTCONSOLE' };
-  if (annotations.skip) snippet.skip = { reason: annotations.skip.value, span: annotations.skip.span };
+  if (annotations.keywords.has('NOTCONSOLE') && !isForTests)
+    snippet.skip = { kind: 'not-console', reason: 'marked NOTCONSOLE' };
+  if (annotations.skip)
+    snippet.skip = {
+      kind: 'annotation',
+      text: annotations.skip.value,
+      reason: annotations.skip.value,
+      span: annotations.skip.span,
+    };
   snippet.setups = named(annotations.setups, 'setup', snippet, dialect.setups);
   snippet.teardowns = named(annotations.teardowns, 'teardown', snippet, dialect.setups);
   const isSound = !snippet.diagnostics.some(isError);
@@ -73,7 +81,12 @@ function readSteps(snippet: Snippet, showsResult: boolean, dialect: Dialect): vo
     if (requestsOf(steps).some(({ target }) => /^\/?kbn:/.test(target))) reason = 'a request to Kibana';
     else snippet.steps = steps;
   }
-  if (reason) snippet.skip = { reason: snippet.skip?.reason ?? reason };
+  if (reason)
+    snippet.skip = {
+      kind: snippet.skip?.kind ?? kindOf(reason),
+      text: snippet.skip?.text,
+      reason: snippet.skip?.reason ?? reason,
+    };
   const last = requestsOf(snippet.steps ?? []).at(-1);
   if (last && annotations.catch) last.catch = annotations.catch;
 }
@@ -86,4 +99,10 @@ function named(wanted: readonly At<string>[], what: string, snippet: Snippet, se
     snippet.diagnostics.push(diagnostic('unknown-setup', span, `There is no ${what} "${name}"`, { hint }));
     return [];
   });
+}
+
+function kindOf(reason: string): SkipKind {
+  if (reason.includes('shell')) return 'shell-session';
+  if (reason.includes('Kibana')) return 'kibana';
+  return reason.includes('fragment') ? 'fragment' : 'query-synopsis';
 }

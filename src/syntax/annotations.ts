@@ -8,16 +8,19 @@ import { compiled } from './patterns.js';
 import { CATCH_NAMES } from './steps.js';
 import { parseSubstitution, SUBSTITUTION, type Substitution } from './substitution.js';
 
-const KEYWORDS = ['TEST', 'TESTRESPONSE', 'TESTSETUP', 'TEARDOWN', 'CONSOLE', 'NOTCONSOLE'] as const;
+export const KEYWORDS = ['TEST', 'TESTRESPONSE', 'TESTSETUP', 'TEARDOWN', 'CONSOLE', 'NOTCONSOLE'] as const;
 export type Keyword = (typeof KEYWORDS)[number];
 
-const FLAGS = {
+export const FLAG_OPTIONS = {
   TEST: ['continued', 'skip_shard_failures', 'skip_cross_check'],
   TESTRESPONSE: ['non_json', '_cat', 'rounded'],
 } as const;
-export type Flag = (typeof FLAGS)[keyof typeof FLAGS][number];
+export type Flag = (typeof FLAG_OPTIONS)[keyof typeof FLAG_OPTIONS][number];
 
-const VALUED = { TEST: ['setup', 'teardown', 'skip', 'catch', 'warning', 'poll'], TESTRESPONSE: ['skip'] };
+export const VALUE_OPTIONS = {
+  TEST: ['setup', 'teardown', 'skip', 'catch', 'warning', 'poll'],
+  TESTRESPONSE: ['skip'],
+};
 
 export interface At<T> {
   value: T;
@@ -92,25 +95,25 @@ export function parseAnnotations(comments: readonly Excerpt[]): Annotations {
 function misspelt(comment: Excerpt): Diagnostic {
   const keyword = meantKeyword(comment.text) ?? 'TEST';
   const options = /[[(](.*?)[\])]?$/s.exec(comment.text)?.[1]?.replace(/\][^\]]*$/, '');
-  const meant = options && keyword in FLAGS ? `${keyword}[${options}]` : keyword;
+  const meant = options && keyword in FLAG_OPTIONS ? `${keyword}[${options}]` : keyword;
   const message = `"${comment.text}" is not an annotation, so it has no effect`;
   return diagnostic('unknown-annotation', comment.span(), message, { hint: `Did you mean "${meant}"?` });
 }
 
-function readOption(option: string, span: Span, keyword: keyof typeof FLAGS, into: Annotations): void {
+function readOption(option: string, span: Span, keyword: keyof typeof FLAG_OPTIONS, into: Annotations): void {
   if (option.startsWith('s/')) {
     into.substitutions.push({ value: compiled(span, () => parseSubstitution(option)), span });
     return;
   }
-  const flag = FLAGS[keyword].find((name) => name === option);
+  const flag = FLAG_OPTIONS[keyword].find((name) => name === option);
   if (flag) {
     into.flags.set(flag, span);
     return;
   }
   const name = option.split(':', 1)[0] ?? '';
   const value = option.slice(name.length + 1).trim();
-  if (!VALUED[keyword].includes(name)) {
-    const known = [...FLAGS[keyword], ...VALUED[keyword]];
+  if (!VALUE_OPTIONS[keyword].includes(name)) {
+    const known = [...FLAG_OPTIONS[keyword], ...VALUE_OPTIONS[keyword]];
     const hint = didYouMean(name, known) ?? `${keyword} takes s/…/…/, ${known.join(', ')}.`;
     throw new Problem('bad-annotation', span, `${keyword} has no option "${option}"`, { hint });
   }

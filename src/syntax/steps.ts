@@ -8,6 +8,8 @@ export interface Request {
   target: string;
   /** Several values make NDJSON. */
   body: Json[];
+  /** Data that is not JSON, which is sent as it stands. `body` is then empty. */
+  rawBody?: string;
   headers?: Record<string, string>;
 }
 
@@ -17,6 +19,10 @@ export interface RequestStep extends Request {
   span: Span;
   /** What the offsets in `body` refer to, where they are known. */
   text?: Excerpt;
+  /** The query as it is sent, where the page shows only the query and we made the request around it. */
+  query?: Excerpt;
+  /** An index that a tutorial creates here for the second time. It is dropped just before this request. */
+  recreates?: string;
   /** The error that must come: a name such as `missing`, or `/pattern/`. */
   catch?: string;
   warnings?: string[];
