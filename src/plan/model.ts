@@ -17,12 +17,8 @@ export type Expected = Pairing & { block: Block; text: Excerpt; isRounded: boole
 export interface Pairing {
   /** The request that it answers. Without one, it answers the last request. */
   request?: RequestStep;
-  /**
-   * Set for a table that is a result only if its headers are the query's columns, which only the answer can tell.
-   * If they are not, an `announced` table is named as not compared, since the page calls it a result, and an
-   * `unannounced` one is prose.
-   */
-  tentative?: 'announced' | 'unannounced';
+  /** Only its position and the prose say that it is a response, so one with nothing in common is no error. */
+  isGuessed?: boolean;
 }
 
 /** A named fixture, or a TESTSETUP or TEARDOWN block. */
