@@ -33,8 +33,6 @@ export async function checkProject(
   more: Partial<Job> = {},
 ): Promise<{ exitCode: number; plans: PagePlan[] }> {
   const { cwd, env, signal } = terminal;
-  if (args.job.updateBaseline && !project.config.baseline)
-    throw new UsageError('--update-baseline needs a file: pass --baseline FILE, or set "baseline" in the config.');
   const outputs = await outputsOf(project.config, terminal);
   const secrets = secretsOf(project.pages.map(({ settings }) => settings));
   const stage = args.command === 'lint' ? lint : args.command === 'list' ? list : run;

@@ -1,4 +1,4 @@
-import { INTERRUPTED } from '../report/run-error.js';
+import { INTERRUPTED } from '../report/assemble.js';
 import { visible } from '../report/view.js';
 import { causeOf, DoctestError } from '../diagnostics/errors.js';
 import { parseArguments, type Arguments } from './arguments.js';

@@ -53,6 +53,8 @@ export class Configuration {
     private readonly env: NodeJS.ProcessEnv,
     flags: Config,
     private readonly explicitFile?: string,
+    /** Whether a config file that is code may be run. */
+    private readonly isTrusted = true,
   ) {
     this.flags = withAbsolutePaths(flags, cwd);
   }
@@ -119,7 +121,7 @@ export class Configuration {
 
   private async read(path: string | undefined): Promise<Config> {
     if (path === undefined) return {};
-    const config = this.files.get(path) ?? readConfig(path, this.cwd);
+    const config = this.files.get(path) ?? readConfig(path, this.cwd, this.isTrusted);
     this.files.set(path, config);
     return config;
   }

@@ -10,6 +10,8 @@ export interface Diagnostic extends Span {
   expected?: string;
   /** What the server says. */
   actual?: string;
+  /** Text that mends the fault when it is put in place of the span. */
+  replacement?: string;
   /** What the server lacks, under `missing-data`, `missing-service` and `missing-module`. */
   missing?: Missing;
 }
@@ -21,7 +23,9 @@ export interface Missing {
   name: string;
 }
 
-export type Details = Partial<Pick<Diagnostic, 'severity' | 'hint' | 'expected' | 'actual' | 'missing'>>;
+export type Details = Partial<
+  Pick<Diagnostic, 'severity' | 'hint' | 'expected' | 'actual' | 'replacement' | 'missing'>
+>;
 
 export function diagnostic(rule: Rule, span: Span, message: string, details: Details = {}): Diagnostic {
   const { file, line, column, endLine, endColumn } = span;

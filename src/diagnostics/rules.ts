@@ -4,6 +4,7 @@ export type Severity = 'error' | 'warning';
 export const LINT_RULES = {
   'bad-annotation': 'error',
   'bad-console': 'error',
+  'bad-curl': 'error',
   'bad-encoding': 'error',
   'bad-esql': 'error',
   'bad-json': 'error',
@@ -64,6 +65,7 @@ export const RUN_RULES = {
   'nothing-run': 'warning',
   'partial-response': 'warning',
   'stale-baseline': 'warning',
+  'stand-in-scores': 'warning',
   'volatile-query': 'warning',
 } as const;
 

@@ -1,16 +1,25 @@
 import type { Settings } from '../config/settings.js';
+import { isError, type Diagnostic, type Missing } from '../diagnostics/diagnostic.js';
+import type { Rule } from '../diagnostics/rules.js';
+import { shorten } from '../diagnostics/wording.js';
 import type { PagePlan, Scenario, Snippet } from '../plan/model.js';
 import type { Outcome, Outcomes } from '../run/outcome.js';
-import { isError, type Diagnostic } from '../diagnostics/diagnostic.js';
-import { shorten } from '../diagnostics/wording.js';
-import type { Result } from './model.js';
+import { isFailure, type Result } from './model.js';
+import { missingReason, reasonText } from './outcome-reasons.js';
 import { consoleText, curlLine } from './requests.js';
+import { skipReason } from './skip-reasons.js';
 import { distinct } from './totals.js';
 
 export const NOT_REACHED_REASON = 'the run ended first';
-const NOT_REACHED: Outcome = { status: 'skipped', reason: NOT_REACHED_REASON, checks: [], diagnostics: [] };
+
 /** Faults of the markup, which a `skip:` does not excuse. */
-const OF_THE_PAGE = ['bad-annotation', 'unknown-annotation', 'unclosed-block', 'uneven-delimiters'];
+const MARKUP_RULES: Rule[] = [
+  'bad-annotation',
+  'misplaced-annotation',
+  'unclosed-block',
+  'uneven-delimiters',
+  'unknown-annotation',
+];
 
 /** Applies `rules` and `strict`. */
 export function weighed(
@@ -23,54 +32,96 @@ export function weighed(
   });
 }
 
-function lintOf({ diagnostics }: Snippet, isSkipped: boolean): Diagnostic[] {
-  return isSkipped ? diagnostics.filter(({ rule }) => OF_THE_PAGE.includes(rule)) : diagnostics;
-}
-
 /** All that is known of a page without a server. */
 export function lintFindings({ diagnostics, scenarios, settings }: PagePlan): Diagnostic[] {
-  const ofSnippets = scenarios.flatMap(({ snippets }) =>
-    snippets.flatMap((snippet) => lintOf(snippet, snippet.skip !== undefined)),
-  );
+  const snippets = scenarios.flatMap((scenario) => scenario.snippets);
+  const ofSnippets = snippets.flatMap((snippet) => lintOf(snippet, snippet.skip !== undefined));
   return weighed([...diagnostics, ...ofSnippets], settings);
+}
+
+function lintOf({ diagnostics }: Snippet, isSkipped: boolean): Diagnostic[] {
+  return isSkipped ? diagnostics.filter(({ rule }) => MARKUP_RULES.includes(rule)) : diagnostics;
+}
+
+/** The version that a page runs on, if it runs on several. */
+export function serverOf({ target, targets }: Settings): string | undefined {
+  return targets.length > 1 && target.kind === 'own' ? target.version : undefined;
 }
 
 /** A snippet as `list` shows it. */
 export function plannedResult(snippet: Snippet, scenario: Scenario): Result {
-  const { id, language, block, skip, setups } = snippet;
+  const { id, language, block, skip } = snippet;
   const first = scenario.snippets[0] ?? snippet;
-  const title = /^[ \t]*(?!#|\/\/)(\S.*)/m.exec(block.content.text)?.[1] ?? '';
+  const setups = snippet === first ? [...scenario.before, ...snippet.setups] : snippet.setups;
+  const page = scenario.page.source.file;
+  const firstLineOfCode = /^[ \t]*(?!#|\/\/)(\S.*)/m.exec(block.content.text)?.[1] ?? '';
   return {
-    ...{
-      id,
-      file: block.span.file,
-      line: block.span.line,
-      language,
-      title: shorten(title, 100),
-      scenario: first.block.span.line,
-    },
-    setups: [...(snippet === first ? scenario.before : []), ...setups].map(({ name }) => name),
-    ...{ reason: skip?.reason, cached: false, checks: [], diagnostics: [] },
+    id,
+    file: block.span.file,
+    line: block.span.line,
+    page: page === block.span.file ? undefined : page,
+    server: serverOf(scenario.settings),
+    language,
+    title: shorten(firstLineOfCode, 100),
+    scenario: first.block.span.line,
+    setups: setups.map(({ name }) => name),
+    reason: skip && skipReason(skip),
+    cached: false,
+    checks: [],
+    diagnostics: [],
   };
 }
 
-export function resultOf(snippet: Snippet, scenario: Scenario, outcome = NOT_REACHED): Result {
-  const { checks, durationMs, sent, isCached = false } = outcome;
+/** A snippet has no outcome if the run ended before its turn. */
+export function resultOf(snippet: Snippet, scenario: Scenario, outcome: Outcome | undefined): Result {
+  const { settings } = scenario;
+  const planned = plannedResult(snippet, scenario);
+  if (!outcome) {
+    const diagnostics = weighed(lintOf(snippet, true), settings);
+    return { ...planned, status: 'skipped', reason: NOT_REACHED_REASON, unreached: true, diagnostics };
+  }
   const found = [...lintOf(snippet, outcome.status === 'skipped'), ...outcome.diagnostics];
-  const diagnostics = distinct(weighed(found, scenario.settings));
-  const isWrong = diagnostics.some(isError);
-  // With its lint rule lowered, a block that cannot be read is still not run.
-  const isExcused = outcome.status === 'failed' && !snippet.steps && !isWrong;
-  const status = isExcused ? 'skipped' : isWrong && outcome.status !== 'blocked' ? 'failed' : outcome.status;
+  const diagnostics = distinct(weighed(found, settings));
+  const { status, reason } = statusOf(snippet, outcome, diagnostics.some(isError), settings);
+  const { checks, durationMs, isCached = false } = outcome;
+  const sent = status === 'failed' ? outcome.sent : undefined;
   return {
-    ...plannedResult(snippet, scenario),
-    ...{ status, reason: isExcused ? 'it cannot be read' : status === 'failed' ? undefined : outcome.reason },
-    ...{ cached: isCached && status === 'passed', checks, diagnostics, durationMs },
-    ...(sent && {
-      request: consoleText(sent.request),
-      curl: curlLine(sent.url, sent.request, scenario.settings.target),
-    }),
+    ...planned,
+    status,
+    reason,
+    cached: isCached && status === 'passed',
+    checks,
+    diagnostics,
+    durationMs,
+    request: sent && consoleText(sent.request),
+    curl: sent && curlLine(sent.url, sent.request, settings.target),
   };
+}
+
+/** The status once the config's severities are applied, which can raise a warning or lower an error. */
+function statusOf(
+  snippet: Snippet,
+  outcome: Outcome,
+  hasError: boolean,
+  settings: Settings,
+): Pick<Result, 'status' | 'reason'> {
+  const reason = outcome.reason && reasonText(outcome.reason);
+  if (outcome.status === 'blocked') {
+    const causes = outcome.reason && 'errors' in outcome.reason ? outcome.reason.errors : [];
+    const missing = hasError ? undefined : toleratedMissing(causes, settings);
+    return missing ? { status: 'skipped', reason: missingReason(missing) } : { status: 'blocked', reason };
+  }
+  if (hasError) return { status: 'failed' };
+  if (outcome.status !== 'failed') return { status: outcome.status, reason };
+  if (!snippet.steps) return { status: 'skipped', reason: 'it cannot be read' };
+  const missing = toleratedMissing(outcome.diagnostics, settings);
+  return missing ? { status: 'skipped', reason: missingReason(missing) } : { status: 'failed' };
+}
+
+/** What the server lacks, if that is no error under this config and nothing else is one. */
+function toleratedMissing(diagnostics: readonly Diagnostic[], settings: Settings): Missing | undefined {
+  if (weighed(diagnostics, settings).some(isError)) return undefined;
+  return diagnostics.find(({ missing }) => missing)?.missing;
 }
 
 export function resultsOf(plans: readonly PagePlan[], outcomes: Outcomes): Result[] {
@@ -78,4 +129,14 @@ export function resultsOf(plans: readonly PagePlan[], outcomes: Outcomes): Resul
   return scenarios.flatMap((scenario) =>
     scenario.snippets.map((snippet) => resultOf(snippet, scenario, outcomes.get(snippet))),
   );
+}
+
+/** Whether a scenario has a failure that the baseline does not list. */
+export function hasNewFailure(
+  scenario: Scenario,
+  outcomes: readonly Outcome[],
+  baseline: { excuse(results: Result[]): Result[] } | undefined,
+): boolean {
+  const results = scenario.snippets.map((snippet, index) => resultOf(snippet, scenario, outcomes[index]));
+  return (baseline?.excuse(results) ?? results).some((result) => isFailure(result) && !result.known);
 }

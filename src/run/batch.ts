@@ -60,5 +60,5 @@ function blameOurselves({ snippets }: Scenario, outcomes: Outcome[], error: unkn
         diagnostic('internal-error', first.block.span, `doctest itself failed here: ${causeOf(error)}`),
       ]),
     );
-  outcomes.push(...rest.map(() => notRun('blocked', 'doctest itself failed')));
+  outcomes.push(...rest.map(() => notRun('blocked', { kind: 'internal-error' })));
 }

@@ -35,11 +35,16 @@ export async function runScenario(
     const { span } = snippet.block;
     const tooNew = whyTooNew(snippet, scenario, session.stage.cluster.identity.version);
     if (snippet.skip || (tooNew && !tooNew.isWorthTrying)) {
-      outcomes.push(notRun('skipped', snippet.skip?.reason ?? tooNew?.reason));
+      outcomes.push(
+        notRun(
+          'skipped',
+          snippet.skip ? { kind: 'skip', skip: snippet.skip } : { kind: 'not-applicable', text: tooNew?.reason ?? '' },
+        ),
+      );
       if (!snippet.skip && !isTutorial) ending ??= outcomes.at(-1);
     } else if (!snippet.steps) {
       outcomes.push(notRun('failed'));
-      if (mayWrite(snippet)) ending ??= notRun('blocked', `the snippet at line ${span.line} cannot be read`);
+      if (mayWrite(snippet)) ending ??= notRun('blocked', { kind: 'after-unreadable', line: span.line });
     } else if (ending) outcomes.push(notRun(ending.status === 'skipped' ? 'skipped' : 'blocked', ending.reason));
     else {
       started.push(snippet);
@@ -47,17 +52,28 @@ export async function runScenario(
       for (const setup of own) setupsRun.add(setup);
       failure ??= (await recover(session, snippet)) ?? (await runSetups(own, session, span));
       if (failure) {
-        outcomes.push((ending = notRun('blocked', failure.reason, failure.diagnostics)));
+        outcomes.push(
+          (ending = notRun(
+            'blocked',
+            {
+              kind: 'setup-failed',
+              setup: /"(.*)"/.exec(failure.reason)?.[1] ?? 'TESTSETUP',
+              errors: failure.diagnostics,
+            },
+            failure.diagnostics,
+          )),
+        );
         continue;
       }
       const { outcome, blocksRest, isAnswered } = await runSnippet(snippet, snippet.steps, scenario, session);
       const isTurnedDown = tooNew && outcome.diagnostics.some(({ rule }) => rule === 'request-failed');
       const lacksAnswer = unanswered && !isAnswered && outcome.diagnostics[0]?.rule === 'bad-reference';
-      if (isTurnedDown) outcomes.push(notRun('skipped', tooNew.reason));
-      else if (lacksAnswer) outcomes.push(notRun('blocked', `it needs the answer of line ${unanswered?.line}`));
+      if (isTurnedDown) outcomes.push(notRun('skipped', { kind: 'not-applicable', text: tooNew.reason }));
+      else if (lacksAnswer)
+        outcomes.push(notRun('blocked', { kind: 'needs-answer', line: unanswered?.line ?? 0, errors: [] }));
       else outcomes.push(outcome);
       unanswered = isAnswered ? undefined : (unanswered ?? span);
-      if (blocksRest) ending = notRun('blocked', `the write at line ${span.line} failed`);
+      if (blocksRest) ending = notRun('blocked', { kind: 'write-failed', line: span.line, errors: [] });
     }
   }
   await tearDown(scenario, started, session, outcomes);

@@ -36,7 +36,7 @@ async function knownOutcomes(
   const { snippets, settings } = scenario;
   if (snippets.some(({ skip, steps }) => steps && !skip))
     return cache.recall(scenario, await servers.buildId(settings.target));
-  return snippets.map(({ skip }) => notRun(skip ? 'skipped' : 'failed', skip?.reason));
+  return snippets.map(({ skip }) => notRun(skip ? 'skipped' : 'failed', skip && { kind: 'skip', skip }));
 }
 
 /** Gives a listener for plans that starts a server as soon as one is sure to be needed, so that parsing goes on meanwhile. */
