@@ -1,3 +1,4 @@
+import type { Comparison } from '../compare/comparison.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import type { Snippet } from '../plan/model.js';
 
@@ -37,6 +38,8 @@ export interface Result {
   /** What was really checked: `status`, `response`, `format:csv`, `cursor` and so on. */
   checks: string[];
   diagnostics: Finding[];
+  /** For each response block that is wrong: all its differences, and a diff of page against answer. */
+  comparisons?: Comparison[];
   durationMs?: number;
   /** For a failure: the last request that was sent, in Console syntax and as a command. */
   request?: string;
