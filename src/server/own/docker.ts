@@ -54,7 +54,7 @@ export async function startContainer(image: Image, target: OwnTarget, host: RunC
   warden.watch({ containerLabel: `doctest.run=${run}` });
   const words = new OutputTail();
   const settings = {
-    ...nodeSettings(image.version, image.modules),
+    ...nodeSettings(image, false),
     'path.repo': '/tmp/repo',
     ...target.settings,
     'http.port': `${PORT}`,

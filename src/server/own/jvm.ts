@@ -92,7 +92,7 @@ async function launch(
 ): Promise<RunningNode> {
   const { root, data, home, uid } = makeRunFolder(shelved, target.configDir, warden);
   const settings = {
-    ...nodeSettings(version, readdirSync(join(home, 'modules'))),
+    ...nodeSettings({ version, modules: readdirSync(join(home, 'modules')) }, false),
     ...{ 'http.port': '0', 'transport.port': '0', 'path.repo': join(root, 'repo') },
     ...target.settings,
     ...{ ...LOOPBACK, 'path.data': data, 'path.logs': join(root, 'logs'), 'node.portsfile': 'true' },

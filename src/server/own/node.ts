@@ -1,6 +1,8 @@
 /** A running Elasticsearch of ours, on any engine. */
 export interface RunningNode {
   url: string;
+  /** The value of the Authorization header, for a node with security on. */
+  authorization?: string;
   /** Set when it has been up for a while, and need not be waited for. */
   isQuiet?: boolean;
   /** Its last words once it is dead. It never settles while the node lives. */

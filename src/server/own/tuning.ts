@@ -1,70 +1,101 @@
+// How our own servers differ from a default one. docs/servers.md lists every setting and option of this file.
 import { isAtLeast } from '../../syntax/version.js';
 
-/** A node refuses to start with a setting that it does not know, so each names the module and version that know it. */
-const SETTINGS: [key: string, value: string, module?: string, since?: string][] = [
-  ['discovery.type', 'single-node'],
-  ['logger.level', 'warn'],
-  ['cluster.routing.allocation.disk.threshold_enabled', 'false'],
+/** A node refuses to start with a setting that it does not know, so each says which nodes know it. */
+interface Setting {
+  key: string;
+  value: string;
+  /** The node needs one of these. */
+  modules?: string[];
+  since?: string;
+  before?: string;
+}
+
+const SECURITY = ['x-pack-security'];
+
+const SETTINGS: Setting[] = [
+  { key: 'discovery.type', value: 'single-node' },
+  { key: 'logger.level', value: 'warn' },
+  { key: 'cluster.routing.allocation.disk.threshold_enabled', value: 'false' },
   // Each deleted index would stay in the cluster state, and slow every later change to it.
-  ['cluster.indices.tombstones.size', '0'],
+  { key: 'cluster.indices.tombstones.size', value: '0' },
   // An index of five shards would otherwise start in two rounds.
-  ['cluster.routing.allocation.node_initial_primaries_recoveries', '64'],
-  // For tiny files in memory, mapping and unmapping cost more than reading.
-  ['node.store.allow_mmap', 'false', undefined, '6.7.0'],
-  ['action.destructive_requires_name', 'false', undefined, '8.0.0'],
+  { key: 'cluster.routing.allocation.node_initial_primaries_recoveries', value: '64' },
+  { key: 'action.destructive_requires_name', value: 'false', since: '8.0.0' },
   // The serial collector lets garbage fill the heap, which this breaker would take for real use.
-  ['indices.breaker.total.use_real_memory', 'false', undefined, '7.0.0'],
-  ['xpack.security.enabled', 'false', 'x-pack-security', '7.0.0'],
-  // These write indices by themselves, which would show in the output of pages.
-  ['ingest.geoip.downloader.enabled', 'false', 'ingest-geoip', '7.14.0'],
-  ['indices.lifecycle.history_index_enabled', 'false', 'x-pack-ilm', '7.6.0'],
-  ['slm.history_index_enabled', 'false', 'x-pack-ilm', '7.5.0'],
-  ['cluster.deprecation_indexing.enabled', 'false', 'x-pack-deprecation', '7.16.0'],
+  { key: 'indices.breaker.total.use_real_memory', value: 'false', since: '7.0.0' },
+  // Pages run faster than the default rate allows. From 7.9 to 7.15 the rate is set for each kind of script instead.
+  { key: 'script.max_compilations_rate', value: '100000/1m', before: '7.9.0' },
+  { key: 'script.max_compilations_rate', value: '100000/1m', since: '7.16.0' },
+  // These features write indices by themselves, which would show in the output of pages.
+  { key: 'ingest.geoip.downloader.enabled', value: 'false', modules: ['ingest-geoip', 'ip-location'], since: '7.14.0' },
+  { key: 'indices.lifecycle.history_index_enabled', value: 'false', modules: ['x-pack-ilm'], since: '7.6.0' },
+  { key: 'slm.history_index_enabled', value: 'false', modules: ['x-pack-ilm'], since: '7.5.0' },
+  { key: 'cluster.deprecation_indexing.enabled', value: 'false', modules: ['x-pack-deprecation'], since: '7.16.0' },
+  { key: 'xpack.monitoring.enabled', value: 'false', modules: ['x-pack-ml'], before: '7.0.0' },
+  // The native code of 6.x's machine learning does not start on today's systems.
+  { key: 'xpack.ml.enabled', value: 'false', modules: ['x-pack-ml'], before: '7.0.0' },
 ];
 
-/** `modules` is missing for a whole distribution. */
-export function nodeSettings(version: string, modules: readonly string[] | undefined): Record<string, string> {
-  const has = (module: string | undefined): boolean => module === undefined || (modules?.includes(module) ?? true);
-  const known = SETTINGS.filter(([, , module, since = '0']) => has(module) && isAtLeast(version, since));
-  // The native code of 6.x's machine learning does not start on today's systems.
-  const old = !isAtLeast(version, '7.0.0') &&
-    has('x-pack-ml') && { 'xpack.ml.enabled': 'false', 'xpack.monitoring.enabled': 'false' };
-  // Pages run faster than the default rate allows. From 7.9 to 7.15 the rate is set for each kind of script instead.
-  const hasOneRate = !isAtLeast(version, '7.9.0') || isAtLeast(version, '7.16.0');
-  const rate = hasOneRate && { 'script.max_compilations_rate': '100000/1m' };
-  return { ...Object.fromEntries(known.map(([key, value]) => [key, value])), ...old, ...rate };
+const WITHOUT_SECURITY: Setting[] = [
+  { key: 'xpack.security.enabled', value: 'false', modules: SECURITY, since: '7.0.0' },
+];
+
+const WITH_SECURITY: Setting[] = [
+  { key: 'xpack.security.enabled', value: 'true' },
+  // A node turns these on by itself only when it speaks TLS, which ours does not.
+  { key: 'xpack.security.authc.token.enabled', value: 'true' },
+  { key: 'xpack.security.authc.api_key.enabled', value: 'true', since: '6.7.0' },
+];
+
+/** What is known of a node before it starts. */
+export interface NodeContents {
+  version: string;
+  /** Missing for a whole distribution. */
+  modules?: readonly string[];
 }
 
-/** For a JVM that lives a minute: only the quick compiler, and the simplest collector. The user's options come last. */
-export function javaOptions(own: readonly string[]): string {
-  const choosesCollector = own.some((option) => /^-XX:\+Use\w+GC$/.test(option));
-  const choosesHeap = own.some((option) => /^-Xm[sx]/.test(option));
-  return [
-    ...[
-      '-XX:+IgnoreUnrecognizedVMOptions',
-      '-XX:TieredStopAtLevel=1',
-      '-XX:-UsePerfData',
-      '-XX:+UnlockDiagnosticVMOptions',
-      '-XX:-BytecodeVerificationRemote',
-    ],
-    ...[
-      '-XX:-AlwaysPreTouch',
-      '-XX:-HeapDumpOnOutOfMemoryError',
-      '-XX:-UseG1GC',
-      '-XX:-UseConcMarkSweepGC',
-      '-XX:MetaspaceSize=256m',
-    ],
-    // The security manager checks every file access, and does it faster in Java 8's way.
-    ...[
-      '-Djdk.io.permissionsUseCanonicalPath=true',
-      '-Dsun.io.useCanonCaches=true',
-      '-Dsun.io.useCanonPrefixCache=true',
-    ],
-    ...(choosesCollector ? [] : ['-XX:+UseSerialGC']),
-    ...(choosesHeap ? [] : ['-Xms1g', '-Xmx1g']),
-    ...own,
-  ].join(' ');
+export function nodeSettings(node: NodeContents, hasSecurity: boolean): Record<string, string> {
+  const wanted = [...SETTINGS, ...(hasSecurity ? WITH_SECURITY : WITHOUT_SECURITY)];
+  return Object.fromEntries(wanted.filter((setting) => knows(node, setting)).map(({ key, value }) => [key, value]));
 }
 
-/** From 8.2 on, a small JVM starts the real one. */
+function knows(node: NodeContents, { modules, since, before }: Setting): boolean {
+  if (since !== undefined && !isAtLeast(node.version, since)) return false;
+  if (before !== undefined && isAtLeast(node.version, before)) return false;
+  return modules === undefined || modules.some((module) => hasModule(node, module));
+}
+
+export function hasModule({ modules }: NodeContents, module: string): boolean {
+  return modules?.includes(module) ?? true;
+}
+
+const JAVA_OPTIONS = [
+  '-XX:+IgnoreUnrecognizedVMOptions',
+  '-XX:+UnlockDiagnosticVMOptions',
+  // The JVM lives for about a minute, so it gains nothing from the optimizing compiler or from preparing its heap.
+  '-XX:TieredStopAtLevel=1',
+  '-XX:-AlwaysPreTouch',
+  '-XX:-BytecodeVerificationRemote',
+  '-XX:MetaspaceSize=256m',
+  '-XX:-UsePerfData',
+  '-XX:-HeapDumpOnOutOfMemoryError',
+  // The distribution's own choice of a collector would clash with ours.
+  '-XX:-UseG1GC',
+  '-XX:-UseConcMarkSweepGC',
+  // The security manager checks every file access, and does it faster in Java 8's way.
+  '-Djdk.io.permissionsUseCanonicalPath=true',
+  '-Dsun.io.useCanonCaches=true',
+  '-Dsun.io.useCanonPrefixCache=true',
+];
+
+/** The user's options come last, so that they win. */
+export function javaOptions(usersOptions: readonly string[]): string {
+  const options = [...JAVA_OPTIONS];
+  if (!usersOptions.some((option) => /^-XX:\+Use\w+GC$/.test(option))) options.push('-XX:+UseSerialGC');
+  if (!usersOptions.some((option) => /^-Xm[sx]/.test(option))) options.push('-Xms1g', '-Xmx1g');
+  return [...options, ...usersOptions].join(' ');
+}
+
+/** For the small JVM that starts the real one, from 8.2 on. */
 export const LAUNCHER_OPTIONS = '-XX:TieredStopAtLevel=1 -XX:-UsePerfData';
