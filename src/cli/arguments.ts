@@ -17,6 +17,7 @@ export interface Arguments {
   job: Pick<Job, 'changed' | 'shard' | 'seed' | 'update' | 'dryRun' | 'updateBaseline' | 'trySkipped'>;
   isWatching: boolean;
   isVerbose: boolean;
+  isForced: boolean;
   /** The flags that a rerun of one snippet needs too. None holds a secret. */
   rerunFlags: string[];
 }
@@ -55,6 +56,7 @@ export async function parseArguments(args: string[]): Promise<Arguments> {
     },
     isWatching: given.has('watch'),
     isVerbose: given.has('verbose'),
+    isForced: given.has('force'),
     rerunFlags: rerunFlagsOf(given),
   };
 }

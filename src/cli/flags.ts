@@ -124,6 +124,7 @@ const ALL_FLAGS = {
   },
   verbose: { group: 'Report', help: 'Lists every snippet and every warning.' },
 
+  force: { help: 'Makes `import` overwrite setups that differ.' },
   stdio: { help: 'Makes the language server talk over standard input and output.' },
   help: { help: 'Prints the commands and flags.' },
   version: { help: 'Prints the version of doctest.' },

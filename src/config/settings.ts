@@ -82,8 +82,8 @@ export class Configuration {
     return {
       root,
       configPath,
-      target: targetOf(perServer[0]),
-      targets: perServer.map((one) => targetOf(one)),
+      target: targetOf(perServer[0], this.env),
+      targets: perServer.map((one) => targetOf(one, this.env)),
       languages: config.languages,
       continues: config.continues,
       setups: config.setups ?? setups,

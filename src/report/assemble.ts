@@ -83,7 +83,7 @@ function interruption({ signal }: Options): Report['error'] {
 
 function nothingToTest(plan: ProjectPlan, { changed }: Options): Report['error'] {
   const isEmpty = ({ scenarios, diagnostics, settings }: PagePlan): boolean =>
-    scenarios.length === 0 && !weighed(diagnostics, settings).some(isError);
+    scenarios.length === 0 && !weighed(diagnostics.filter(isError), settings).some(isError);
   if (changed !== undefined || !plan.whole.every(isEmpty)) return undefined;
   return {
     message: `There is nothing to test: no request or query to run in ${count(pageCount(plan), 'page')}.`,

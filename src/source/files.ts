@@ -6,16 +6,28 @@ import { decode, normalizeLineEnds } from './encoding.js';
 import { LIMITS, megabytes } from './limits.js';
 import { Source } from './source.js';
 
-/** The one way in for pages, includes, setups, config and stored reports. */
+/** Reads a page, an include, a setup, a config or a stored report, in whichever encoding it was saved. */
 export async function readSource(path: string, cwd: string, maxBytes: number = LIMITS.fileBytes): Promise<Source> {
+  // Handing a small file to another thread takes longer than reading it. A pipe must not block signals, though.
+  if (statSync(path).isFile()) return readSourceNow(path, cwd, maxBytes);
+  return sourceOf(await readFile(path), path, cwd);
+}
+
+/** The same without waiting, for regular files only. */
+export function readSourceNow(path: string, cwd: string, maxBytes: number = LIMITS.fileBytes): Source {
   const stats = statSync(path);
+  if (!stats.isFile()) throw new Error(stats.isDirectory() ? 'it is a folder' : 'it is not a regular file');
   if (stats.size > maxBytes)
     throw new Error(`it has ${megabytes(stats.size)}, and the limit is ${megabytes(maxBytes)}`);
-  // Handing a small file to another thread takes longer than reading it. A pipe must not block signals, though.
-  const { raw, lossy } = decode(stats.isFile() ? readFileSync(path) : await readFile(path));
+  return sourceOf(readFileSync(path), path, cwd);
+}
+
+function sourceOf(bytes: Buffer, path: string, cwd: string): Source {
+  const { raw, lossy } = decode(bytes);
   return new Source(path, reportedName(path, cwd), normalizeLineEnds(raw), lossy);
 }
 
+/** A path as reports name it: from the working folder, with forward slashes. */
 export function reportedName(path: string, cwd: string): string {
   return relative(cwd, path).split(sep).join('/');
 }
