@@ -1,7 +1,8 @@
-import { endpointOf } from './endpoint.js';
 import { get, scalarOf } from '../syntax/json.js';
 import type { QueryLanguage } from '../syntax/query.js';
 import type { Request } from '../syntax/steps.js';
+import { describe } from './describe.js';
+import type { ApiName } from './routes.js';
 
 /** A request that asks an SQL or ES|QL query. */
 export interface Query {
@@ -11,11 +12,17 @@ export interface Query {
   request: Request;
 }
 
-/** The request for a cursor's next page is none. */
+const LANGUAGES: Partial<Record<ApiName, QueryLanguage>> = {
+  'esql.async_query': 'esql',
+  'esql.query': 'esql',
+  'sql.query': 'sql',
+};
+
+/** The query that a request asks. A request for the next page of a cursor asks none. */
 export function queryIn(request: Request): Query | undefined {
-  const { api } = endpointOf(request);
+  const { api } = describe(request);
   const [body] = request.body;
-  const language = /^_query(?:\/async)?$/.test(api) ? 'esql' : api === '_sql' ? 'sql' : undefined;
+  const language = api && LANGUAGES[api];
   const text = get(body, 'cursor') ? undefined : scalarOf(get(body, 'query'));
   if (language === undefined || text === undefined) return undefined;
   return { language, text, isColumnar: scalarOf(get(body, 'columnar')) === 'true', request };

@@ -6,9 +6,9 @@ import { readJsonValue } from '../syntax/json-parser.js';
 import { JsonError, Scanner } from '../syntax/json-scanner.js';
 import { get, membersOf, scalarOf, scalarsOf, type Json, type JsonMember, type Placed } from '../syntax/json.js';
 import { located } from '../syntax/located.js';
-import { REST_APIS } from './rest-apis.js';
 import type { Comparison, RequestStep, Step } from '../syntax/steps.js';
 import { parseYaml } from '../syntax/yaml.js';
+import { apiNames, isApiName, parameterIn, routesOf, withXpackPrefix, type Route } from './routes.js';
 
 const COMPARISONS = ['match', 'length', 'gt', 'gte', 'lt', 'lte'];
 const IGNORED = ['skip', 'requires'];
@@ -55,7 +55,7 @@ function readRequest(step: JsonMember, text: Excerpt): RequestStep {
   if (!call || second) throw fault(text, second?.key ?? step.key, '"do" names exactly one API');
   const parameters = new Map(membersOf(call.value).map(({ key, value }) => [key.value, scalarsOf(value).join(',')]));
   parameters.delete('body');
-  const [method, path] = route(call, parameters, text);
+  const [method, path] = methodAndPath(call, parameters, text);
   const query = [...parameters].map(([name, value]) => `${name}=${encodePart(value)}`).join('&');
   const option = (name: string): string[] => scalarsOf(get(step.value, name));
   const headers = membersOf(get(step.value, 'headers'));
@@ -77,24 +77,39 @@ function readRequest(step: JsonMember, text: Excerpt): RequestStep {
 }
 
 /** Gives method and path, and takes the parameters that went into them out of the map. */
-function route({ key }: JsonMember, parameters: Map<string, string>, text: Excerpt): [string, string] {
-  const take = (name: string, fallback?: string): string => {
-    const value = parameters.get(name) ?? fallback;
+function methodAndPath(call: JsonMember, parameters: Map<string, string>, text: Excerpt): [string, string] {
+  const { key } = call;
+  const take = (name: string): string => {
+    const value = parameters.get(name);
     parameters.delete(name);
     if (value === undefined) throw fault(text, key, `"${key.value}" needs "${name}"`);
     return value;
   };
-  if (key.value === 'raw') return [take('method', 'GET').toUpperCase(), take('path')];
-  if (!Object.hasOwn(REST_APIS, key.value)) {
-    const hint = didYouMean(key.value, Object.keys(REST_APIS)) ?? 'Call it through "raw", with "method" and "path".';
+  if (key.value === 'raw') return [parameters.has('method') ? take('method').toUpperCase() : 'GET', take('path')];
+  // 6.x names the APIs under /_xpack with a prefix, as in xpack.sql.query.
+  const api = isApiName(key.value) ? key.value : key.value.replace(/^xpack\./, '');
+  if (!isApiName(api)) {
+    const hint = didYouMean(key.value, apiNames()) ?? 'Call it through "raw", with "method" and "path".';
     throw fault(text, key, `Unknown API "${key.value}"`, hint);
   }
-  const [method = '', template = ''] = (REST_APIS[key.value] ?? '').split(' ');
-  const path = template.replace(/\/\{(\w+)(\??)\}/g, (_, name: string, optional: string) => {
-    const value = take(name, optional ? '' : name === 'type' ? '_doc' : undefined);
-    return value === '' ? '' : `/${encodePart(value)}`;
+  const { methods, segments } = bestRoute(routesOf(api), parameters);
+  const filled = segments.map((segment) => {
+    const name = parameterIn(segment);
+    return name === undefined ? segment : encodePart(take(name));
   });
-  return [method, path];
+  const path = `/${filled.filter(Boolean).join('/')}`;
+  const method = methods.find((one) => one !== 'GET') ?? 'GET';
+  return [method, api === key.value ? path : withXpackPrefix(path)];
+}
+
+/** The route that lacks the fewest parameters and, of those, uses the most. */
+function bestRoute(routes: readonly Route[], parameters: ReadonlyMap<string, string>): Route {
+  const namesOf = ({ segments }: Route): string[] => segments.flatMap((segment) => parameterIn(segment) ?? []);
+  const lacking = (route: Route): number => namesOf(route).filter((name) => !parameters.has(name)).length;
+  return routes.reduce((best, route) => {
+    const advantage = lacking(best) - lacking(route) || namesOf(route).length - namesOf(best).length;
+    return advantage > 0 ? route : best;
+  });
 }
 
 /** A stash reference stays readable, since it is replaced when the request is sent. */

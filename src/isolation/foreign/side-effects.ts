@@ -1,4 +1,5 @@
-import { bulkActions, endpointOf, writesDocuments } from '../../api/endpoint.js';
+import { bulkActions } from '../../api/body.js';
+import { endpointOf, writesDocuments } from '../../api/endpoint.js';
 import { allMembers, get, membersOf, type Json } from '../../syntax/json.js';
 import type { Request } from '../../syntax/steps.js';
 import { matchesWildcard } from '../../syntax/wildcard.js';
@@ -27,7 +28,7 @@ export function sideEffectOf(request: Request, intent: Intent, others: Others): 
   const isBulk = api.endsWith('_bulk');
   // The content of a document is no instruction.
   const instructions = isBulk
-    ? bulkActions(request.body)
+    ? bulkActions(request.body).flatMap(({ options }) => options ?? [])
     : writesDocuments(request) && api !== '_reindex'
       ? []
       : request.body;

@@ -1,0 +1,71 @@
+import { get } from '../syntax/json.js';
+import type { Request } from '../syntax/steps.js';
+import { parseTarget } from '../syntax/url.js';
+import { DOCUMENT_WRITES, HARMLESS_WRITES, INDEX_CHANGES, INDEX_CREATIONS, INSPECTIONS, QUERIES } from './effects.js';
+import { moduleOf } from './modules.js';
+import { APIS, parameterIn, routesMatching, withoutXpackPrefix, type ApiName, type Route } from './routes.js';
+
+/**
+ * - `query` reads data or definitions, and gives the same answer whatever was read before.
+ * - `inspect` changes nothing, but may see statistics or caches.
+ * - `indices` can change indices and data streams only.
+ * - `cluster` can change anything else. So can a write that we do not know.
+ */
+export type Effect = 'query' | 'inspect' | 'indices' | 'cluster';
+
+export interface Description {
+  /** Missing when no version of Elasticsearch that we know has this method and path. */
+  api?: ApiName;
+  /** The parameters in the path, decoded, by the names that the specification gives them, such as `index` and `id`. */
+  path: Partial<Record<string, string>>;
+  /** The parameters of the query string, decoded. */
+  parameters: Map<string, string>;
+  effect: Effect;
+  isNdjson: boolean;
+  /** The module that serves the API, unless it is part of the server itself. */
+  module?: string;
+}
+
+const INDEX_WRITES = new Set([...HARMLESS_WRITES, ...DOCUMENT_WRITES, ...INDEX_CREATIONS, ...INDEX_CHANGES]);
+
+/** Says which API a request calls, and what it can do. This is the only place that matches a path. */
+export function describe(request: Request): Description {
+  const { segments: spelled, parameters } = parseTarget(request.target);
+  const segments = withoutXpackPrefix(spelled);
+  const route = routesMatching(segments).find(({ methods }) => methods.includes(request.method));
+  if (!route) return { path: {}, parameters, effect: isGet(request.method) ? 'inspect' : 'cluster', isNdjson: false };
+  const { api } = route;
+  const path = pathParameters(route, segments);
+  const effect = effectOf(request, route, path);
+  return { api, path, parameters, effect, isNdjson: APIS[api].isNdjson ?? false, module: moduleOf(api) };
+}
+
+export function isRead(request: Request): boolean {
+  const { effect } = describe(request);
+  return effect === 'query' || effect === 'inspect';
+}
+
+function isGet(method: string): boolean {
+  return method === 'GET' || method === 'HEAD';
+}
+
+function pathParameters(route: Route, segments: readonly string[]): Description['path'] {
+  const path: Description['path'] = {};
+  route.segments.forEach((part, position) => {
+    const name = parameterIn(part);
+    if (name !== undefined) path[name] = segments[position];
+  });
+  return path;
+}
+
+function effectOf({ method, body: [body] }: Request, { api }: Route, path: Description['path']): Effect {
+  if (INDEX_WRITES.has(api)) return 'indices';
+  // From 8.0 on, `POST /logs/_doc/_search` is no search: it writes a document with the id `_search`.
+  if (method === 'POST' && path.type === '_doc') return 'indices';
+  if (!QUERIES.includes(api)) return isGet(method) || INSPECTIONS.includes(api) ? 'inspect' : 'cluster';
+  // An asynchronous query keeps its result in a system index.
+  if (get(body, 'keep_on_completion') ?? get(body, 'wait_for_completion_timeout')) return 'indices';
+  // With no index in the path, definitions include those of the indices that other reads make, such as `.tasks`.
+  const readsAllDefinitions = path.index === undefined && /^indices\.(?:get|exists)/.test(api);
+  return readsAllDefinitions ? 'inspect' : 'query';
+}

@@ -1,0 +1,90 @@
+/** What makes the answer to a request differ from run to run. */
+import { get, printJson, scalarOf } from '../syntax/json.js';
+import { isVolatile } from '../syntax/query.js';
+import type { Request } from '../syntax/steps.js';
+import { parseTarget } from '../syntax/url.js';
+import { fitsPattern, valuesAt, type AnswerPath } from './answer-paths.js';
+import { bulkActions } from './body.js';
+import { describe } from './describe.js';
+import { queryIn } from './query.js';
+import type { Reply } from './reply.js';
+import { groupOf } from './routes.js';
+
+/**
+ * - `always`: what the server says of its own run. It is never compared, and a page may leave it out.
+ * - `in-tutorial`: what a reader does not expect to see the same, such as a generated id. Annotated pages compare it.
+ */
+export type Variation = 'always' | 'in-tutorial';
+
+const ASYNC_TIMES = ['start_time', 'completion_time', 'expiration_time'].flatMap((key) => [key, `${key}_in_millis`]);
+
+/** By the group of the API. */
+const OWN_RUN: Partial<Record<string, readonly string[]>> = {
+  async_search: ASYNC_TIMES,
+  bulk: ['ingest_took'],
+  eql: ASYNC_TIMES,
+  esql: [...ASYNC_TIMES, 'documents_found', 'values_loaded', 'rows_emitted', 'bytes_read', 'read_nanos', 'cpu_nanos'],
+  sql: ASYNC_TIMES,
+};
+
+/** In the answer of any API. */
+const GENERATED = [
+  '**._ingest.timestamp', '**._node', '**.node', '**.node_id', '**.index_uuid', '**.uuid', '**.cluster_uuid', '**.creation_date',
+  '**.created_date_millis', '**.modified_date_millis', '**.created_date', '**.modified_date',
+];
+
+/** A write answers with the number of copies of its shard, which depends on the number of nodes. */
+const COPIES = ['**._shards.total', '**._shards.successful'];
+
+/** Under these keys an answer holds the user's own fields and names. */
+const USER_DATA = new Set<string | number>(['_source', 'fields', 'highlight', 'properties', '_meta', 'key', 'params']);
+
+/** Gives a function that tells, for a place in the answer to this request, whether its value varies. */
+export function variationIn(request: Request): (path: AnswerPath) => Variation | undefined {
+  const { api, effect } = describe(request);
+  if (api === 'get_source') return () => undefined;
+  const always = ['**.took', ...((api && OWN_RUN[groupOf(api)]) ?? [])];
+  const inTutorial = effect === 'query' ? GENERATED : [...GENERATED, ...COPIES];
+  const idPaths = new Set(generatedIdPatterns(request));
+  return (path) => {
+    if (path.some((key) => USER_DATA.has(key))) return undefined;
+    if (always.some((pattern) => fitsPattern(path, pattern))) return 'always';
+    const isGenerated = idPaths.has(path.join('.')) || inTutorial.some((pattern) => fitsPattern(path, pattern));
+    return isGenerated ? 'in-tutorial' : undefined;
+  };
+}
+
+function generatedIdPatterns(request: Request): string[] {
+  const { api, path } = describe(request);
+  if (api === 'index') return path.id === undefined ? ['_id'] : [];
+  if (api !== 'bulk') return [];
+  return bulkActions(request.body).flatMap(({ name, options }, position) =>
+    get(options, '_id') ? [] : [`items.${position}.${name}._id`],
+  );
+}
+
+/** The ids that the server made up for the documents of this request, each with its place in the answer. */
+export function generatedIds(request: Request, { json }: Reply): { path: AnswerPath; id: string }[] {
+  const idPaths = new Set(generatedIdPatterns(request));
+  if (idPaths.size === 0) return [];
+  const ids = [...valuesAt(json, '_id'), ...valuesAt(json, 'items.*.*._id')];
+  return ids.flatMap(({ path, value }) => {
+    const id = scalarOf(value);
+    return id !== undefined && idPaths.has(path.join('.')) ? [{ path, id }] : [];
+  });
+}
+
+/** `now` as date math spells it: as a whole value, with arithmetic, in an index name, or in a range of a query string. */
+const DATE_MATH = /"now"|\bnow(?:[+-]\d|\/[yMwdhHms]\b|\|\|)|\{now\b|(?:[:<>=[]|\bTO )\s*now\b|\bnow TO\b/;
+/** The clock and chance as scripts, pipelines and scoring reach them. */
+const CLOCK_OR_CHANCE =
+  /currentTimeMillis|nanoTime|new Date\(\)|\.now\(|_ingest\.timestamp|\b_now\b|Math\.random|new Random\(\)|randomUUID|"random_score":\{\}/;
+
+/** Whether a request depends on the clock or on chance, so that a pass today says nothing of tomorrow. */
+export function readsClock(request: Request): boolean {
+  const query = queryIn(request);
+  if (query && isVolatile(query.text, query.language)) return true;
+  const { segments, parameters } = parseTarget(request.target);
+  const texts = [...segments, ...parameters.values(), ...request.body.map((value) => printJson(value))];
+  return texts.some((text) => DATE_MATH.test(text) || CLOCK_OR_CHANCE.test(text));
+}
