@@ -98,6 +98,7 @@ export const ADDED_PARAMETERS: Readonly<Record<string, string>> = {
   count: 'stats',
   'fleet.search': 'wait_for_checkpoints_timeout',
   index: '_slice',
+  'ingest.processor_grok': 'ecs_compatibility s',
   search: '_slice',
   'sql.query': 'delimiter',
 };

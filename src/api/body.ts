@@ -1,12 +1,11 @@
 import { membersOf, printJson, type Json } from '../syntax/json.js';
 import type { Request } from '../syntax/steps.js';
 import { describe } from './describe.js';
-import type { ApiName } from './routes.js';
-
-const MULTI_SEARCHES: readonly (ApiName | undefined)[] = ['msearch', 'msearch_template', 'fleet.msearch'];
+import { MULTI_SEARCHES } from './effects.js';
 
 /** The body as it goes over the wire. */
 export function bodyText(request: Request): string | undefined {
+  if (request.rawBody !== undefined) return request.rawBody;
   const lines = request.body.map((value) => printJson(value));
   if (lines.length === 0) return undefined;
   return lines.length > 1 || describe(request).isNdjson ? `${lines.join('\n')}\n` : lines[0];
@@ -44,7 +43,8 @@ export function danglingLine(request: Request): DanglingLine | undefined {
   const { api } = describe(request);
   const line = request.body.at(-1);
   if (!line) return undefined;
-  if (MULTI_SEARCHES.includes(api)) return request.body.length % 2 === 1 ? { kind: 'search header', line } : undefined;
+  if (api && MULTI_SEARCHES.includes(api))
+    return request.body.length % 2 === 1 ? { kind: 'search header', line } : undefined;
   const last = api === 'bulk' ? bulkActions(request.body).at(-1) : undefined;
   const lacksDocument = last && ['index', 'create', 'update'].includes(last.name) && !last.document;
   return lacksDocument ? { kind: 'bulk action', line } : undefined;

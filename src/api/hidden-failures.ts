@@ -2,22 +2,13 @@ import { get, itemsOf, scalarOf, type Json } from '../syntax/json.js';
 import type { Request } from '../syntax/steps.js';
 import { valuesAt, type AnswerPath } from './answer-paths.js';
 import { describe } from './describe.js';
+import { MULTI_SEARCHES } from './effects.js';
 import { reasonOf, type Reply } from './reply.js';
 import type { ApiName } from './routes.js';
 
 /** What failed. */
 export type FailedPart =
-  | 'action'
-  | 'bulk item'
-  | 'document'
-  | 'index'
-  | 'item'
-  | 'node'
-  | 'query'
-  | 'request'
-  | 'search'
-  | 'shard'
-  | 'task';
+  'action' | 'bulk item' | 'document' | 'index' | 'item' | 'node' | 'query' | 'request' | 'search' | 'shard' | 'task';
 
 /** A failure inside an answer whose status is a success. */
 export interface HiddenFailure {
@@ -45,7 +36,6 @@ interface FailurePlace {
 }
 
 const BY_QUERY: ApiName[] = ['reindex', 'update_by_query', 'delete_by_query'];
-const MULTI_SEARCHES: ApiName[] = ['msearch', 'msearch_template', 'fleet.msearch'];
 const ASYNC_SEARCHES: ApiName[] = ['async_search.submit', 'async_search.get', 'async_search.status'];
 const TASKS: ApiName[] = ['tasks.get', 'get_reindex', 'cancel_reindex'];
 const ALIAS_WRITES: ApiName[] = ['indices.update_aliases', 'indices.delete_alias', 'indices.put_alias'];
@@ -54,15 +44,24 @@ const SYNONYM_WRITES: ApiName[] = ['synonyms.put_synonym', 'synonyms.put_synonym
 
 const whenTrue = (at: string, reason: string): FailurePlace['flag'] => ({ at, is: /^true$/, reason });
 const whenFalse = (at: string, reason: string): FailurePlace['flag'] => ({ at, is: /^false$/, reason });
-const whenAny = (at: string): FailurePlace['flag'] => ({ at, is: /^[1-9]\d*$/, reason: 'the answer gives only a count' });
+const whenAny = (at: string): FailurePlace['flag'] => ({
+  at,
+  is: /^[1-9]\d*$/,
+  reason: 'the answer gives only a count',
+});
 
-function shardsUnder(prefix: string, apis?: ApiName[]): FailurePlace {
+function shardsUnder(prefix: string, apis?: readonly ApiName[]): FailurePlace {
   return { apis, part: 'shard', errors: `${prefix}.failures.*`, flag: whenAny(`${prefix}.failed`) };
 }
 
 /** A test holds this list against the response types of the specification. */
 export const FAILURE_PLACES: readonly FailurePlace[] = [
-  { apis: ['bulk'], part: 'bulk item', errors: 'items.*.*.error', flag: whenTrue('errors', 'the answer leaves the items out') },
+  {
+    apis: ['bulk'],
+    part: 'bulk item',
+    errors: 'items.*.*.error',
+    flag: whenTrue('errors', 'the answer leaves the items out'),
+  },
   { apis: MULTI_SEARCHES, part: 'search', errors: 'responses.*.error' },
   { apis: MULTI_SEARCHES, part: 'search', flag: whenTrue('responses.*.timed_out', 'it timed out') },
   shardsUnder('responses.*._shards', MULTI_SEARCHES),
@@ -76,22 +75,49 @@ export const FAILURE_PLACES: readonly FailurePlace[] = [
   { apis: [...TASKS, ...ASYNC_SEARCHES], part: 'request', flag: whenTrue('response.timed_out', 'it timed out') },
   shardsUnder('response._shards', ASYNC_SEARCHES),
   { apis: ['indices.validate_query'], part: 'query', errors: 'error' },
-  { apis: ['indices.validate_query'], part: 'query', errors: 'explanations.*.error', flag: whenFalse('valid', 'it is not valid') },
+  {
+    apis: ['indices.validate_query'],
+    part: 'query',
+    errors: 'explanations.*.error',
+    flag: whenFalse('valid', 'it is not valid'),
+  },
   { apis: ALIAS_WRITES, part: 'action', errors: 'action_results.*.error', flag: whenTrue('errors', 'no reason given') },
-  { apis: ['esql.query', 'esql.async_query', 'sql.query', 'eql.search'], part: 'query', flag: whenTrue('is_partial', 'its result is partial') },
+  {
+    apis: ['esql.query', 'esql.async_query', 'sql.query', 'eql.search'],
+    part: 'query',
+    flag: whenTrue('is_partial', 'its result is partial'),
+  },
   { apis: ['eql.search', 'eql.get'], part: 'shard', errors: 'shard_failures.*' },
   { apis: ['graph.explore'], part: 'shard', errors: 'failures.*' },
   { apis: ['rank_eval'], part: 'search', errors: 'failures.*' },
   { apis: ['capabilities'], part: 'node', errors: 'failures.*' },
   { apis: ['field_caps'], part: 'index', errors: 'failures.*.failure.error' },
   { apis: ['ilm.remove_policy'], part: 'index', errors: 'failed_indexes.*' },
-  { apis: ['indices.remove_block', 'indices.add_block', 'indices.close'], part: 'index', errors: 'indices.*.exception' },
-  { apis: ['indices.put_data_stream_mappings', 'indices.put_data_stream_settings'], part: 'index', errors: 'data_streams.*.error' },
+  {
+    apis: ['indices.remove_block', 'indices.add_block', 'indices.close'],
+    part: 'index',
+    errors: 'indices.*.exception',
+  },
+  {
+    apis: ['indices.put_data_stream_mappings', 'indices.put_data_stream_settings'],
+    part: 'index',
+    errors: 'data_streams.*.error',
+  },
   { apis: ['indices.get_migrate_reindex_status'], part: 'index', errors: 'errors.*' },
   { apis: ['features.reset_features'], part: 'item', errors: 'features.*.exception' },
   { apis: ['monitoring.bulk'], part: 'request', errors: 'error' },
   { apis: ['nodes.reload_secure_settings'], part: 'node', errors: 'nodes.*.reload_exception' },
-  { apis: ['security.bulk_delete_role', 'security.bulk_put_role', 'security.bulk_update_api_keys', 'security.get_user_profile', 'security.has_privileges_user_profile'], part: 'item', errors: 'errors.details.*' },
+  {
+    apis: [
+      'security.bulk_delete_role',
+      'security.bulk_put_role',
+      'security.bulk_update_api_keys',
+      'security.get_user_profile',
+      'security.has_privileges_user_profile',
+    ],
+    part: 'item',
+    errors: 'errors.details.*',
+  },
   { apis: ['security.invalidate_api_key', 'security.invalidate_token'], part: 'item', errors: 'error_details.*' },
   { apis: ['security.get_service_credentials'], part: 'node', errors: 'nodes_credentials._nodes.failures.*' },
   { apis: ['snapshot.get'], part: 'item', errors: 'responses.*.error' },
@@ -123,7 +149,14 @@ function failuresAt({ part, errors, flag }: FailurePlace, answer: Json | undefin
   return found.map(({ path, value }) => {
     const error = errorIn(value);
     const ownFlag = flags.find((one) => one.path.slice(0, -1).every((key, position) => key === path[position]));
-    return { part, path, value, type: scalarOf(get(error, 'type')), reason: reasonOf(error) ?? 'no reason given', flag: ownFlag };
+    return {
+      part,
+      path,
+      value,
+      type: scalarOf(get(error, 'type')),
+      reason: reasonOf(error) ?? 'no reason given',
+      flag: ownFlag,
+    };
   });
 }
 

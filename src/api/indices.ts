@@ -1,14 +1,34 @@
 import { get, itemsOf, membersOf, scalarOf, scalarsOf, type Json } from '../syntax/json.js';
+import { codeOf, indicesRead as indicesInEsql } from '../syntax/query.js';
 import type { Request } from '../syntax/steps.js';
 import { bulkActions } from './body.js';
 import { describe, isRead, type Description } from './describe.js';
-import { DOCUMENT_WRITES, INDEX_CREATIONS } from './effects.js';
+import { DOCUMENT_WRITES, INDEX_CREATIONS, MULTI_SEARCHES } from './effects.js';
+import { queryIn } from './query.js';
 import type { ApiName } from './routes.js';
 
 /** Reads that see a document only once it is refreshed. */
 const SEARCHES: readonly ApiName[] = [
-  'async_search.submit', 'cat.count', 'count', 'delete_by_query', 'eql.search', 'esql.async_query', 'esql.query', 'explain', 'graph.explore', 'knn_search', 'msearch',
-  'msearch_template', 'rank_eval', 'reindex', 'search', 'search_mvt', 'search_template', 'sql.query', 'terms_enum', 'update_by_query',
+  'async_search.submit',
+  'cat.count',
+  'count',
+  'delete_by_query',
+  'eql.search',
+  'esql.async_query',
+  'esql.query',
+  'explain',
+  'graph.explore',
+  'knn_search',
+  'msearch',
+  'msearch_template',
+  'rank_eval',
+  'reindex',
+  'search',
+  'search_mvt',
+  'search_template',
+  'sql.query',
+  'terms_enum',
+  'update_by_query',
 ];
 
 /** Whether the request sees only the documents that have been refreshed. */
@@ -58,9 +78,38 @@ function namesInBody({ api }: Description, lines: readonly Json[]): (string | un
   if (api === 'bulk') return bulkActions(lines).map(({ options }) => scalarOf(get(options, '_index')));
   if (api === 'reindex') return [scalarOf(get(body, 'dest', 'index'))];
   if (api && INDEX_CREATIONS.includes(api)) return membersOf(get(body, 'aliases')).map(({ key }) => key.value);
-  if (api !== 'indices.put_alias' && api !== 'indices.update_aliases' && api !== 'indices.modify_data_stream') return [];
+  if (api !== 'indices.put_alias' && api !== 'indices.update_aliases' && api !== 'indices.modify_data_stream')
+    return [];
   const actions = itemsOf(get(body, 'actions')).flatMap((action) => membersOf(action).map(({ value }) => value));
   return [body, ...actions].flatMap((node) => fieldsOf(node, ['index', 'indices', 'alias', 'aliases', 'data_stream']));
+}
+
+/** The names and patterns of the indices that a request reads. A search that names none reads `*`. */
+export function indicesRead(request: Request): string[] {
+  const query = queryIn(request);
+  if (query) return query.language === 'esql' ? indicesInEsql(query.text) : indicesInSql(query.text);
+  const { api, path } = describe(request);
+  if (!isSearch(request) && !isRead(request)) return [];
+  const [body] = request.body;
+  const orDefault = (names: string[]): string[] => (names.length > 0 ? names : [path.index ?? '*']);
+  let names: (string | undefined)[] = isSearch(request) ? orDefault([]) : [path.index];
+  if (api === 'reindex') names = scalarsOf(get(body, 'source', 'index'));
+  if (api === 'mget' || api === 'mtermvectors')
+    names.push(...itemsOf(get(body, 'docs')).map((document) => scalarOf(get(document, '_index'))));
+  if (api && MULTI_SEARCHES.includes(api)) {
+    const headers = request.body.filter((_, position) => position % 2 === 0);
+    names = headers.flatMap((header) => orDefault(fieldsOf(header, ['index', 'indices'])));
+  }
+  return splitNames(names).map((name) => (name === '_all' ? '*' : name));
+}
+
+function indicesInSql(query: string): string[] {
+  // A function such as EXTRACT(YEAR FROM date) has a FROM of its own.
+  const code = codeOf(query, 'sql').replace(/\b(?:EXTRACT|TRIM|SUBSTRING)\s*\([^()]*/gi, (call) =>
+    ' '.repeat(call.length),
+  );
+  const tables = code.matchAll(/\b(?:FROM|DESC(?:RIBE)?(?=\s+(?!LIMIT|NULLS)))\s+(?:FROZEN\s+)?("_*"|[\w.*:-]+)/dgi);
+  return splitNames([...tables].map(({ indices }) => query.slice(...(indices?.[1] ?? [0, 0])).replaceAll('"', '')));
 }
 
 function fieldsOf(node: Json | undefined, keys: readonly string[]): string[] {

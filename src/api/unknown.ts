@@ -5,7 +5,17 @@ import { isAtLeast } from '../syntax/version.js';
 import { ADDED_PARAMETERS, COMMON_PARAMETERS, PARAMETERS_BEFORE_9 } from './additions.js';
 import type { Reply } from './reply.js';
 import {
-  apiNames, APIS, canStandFor, groupOf, parameterIn, routesMatching, routesOf, withoutXpackPrefix, withXpackPrefix, type ApiName, type Route,
+  apiNames,
+  APIS,
+  canStandFor,
+  groupOf,
+  parameterIn,
+  routesMatching,
+  routesOf,
+  withoutXpackPrefix,
+  withXpackPrefix,
+  type ApiName,
+  type Route,
 } from './routes.js';
 
 /** A part of a request that a version of Elasticsearch does not have. */
@@ -22,10 +32,15 @@ export interface UnknownPart {
 }
 
 /** Whether the server turned a request down because it has no such API. Such a request changed nothing. */
-export function isUnserved({ status, text }: Reply): boolean {
+export function isUnknownApi({ status, text }: Reply): boolean {
   const saysSo =
     /no handler found|Incorrect HTTP method|Invalid index name \[_|failed to find action|can't start with '_'|api_not_available_exception/;
   return status >= 400 && saysSo.test(text);
+}
+
+/** Whether some version has an API at this path, for any method. Any word is the path of an index, so `/users` is one. */
+export function isKnownPath(target: string): boolean {
+  return routesMatching(withoutXpackPrefix(parseTarget(target).segments)).length > 0;
 }
 
 /** The parts of a request that a version lacks. With no version, those that every version lacks. */
@@ -60,7 +75,9 @@ function isIn({ api, until }: Route, version: string | undefined): boolean {
 /** 6.x wants the prefix `/_xpack`, except for security, and 8.0 no longer takes it. */
 function prefixFault(path: string, plainPath: string, version: string): UnknownPart | undefined {
   if (path !== plainPath) {
-    return isAtLeast(version, '8.0.0') ? { kind: 'endpoint', name: path, until: '8.0.0', suggestion: plainPath } : undefined;
+    return isAtLeast(version, '8.0.0')
+      ? { kind: 'endpoint', name: path, until: '8.0.0', suggestion: plainPath }
+      : undefined;
   }
   const prefixed = withXpackPrefix(path);
   const needsPrefix = !isAtLeast(version, '7.0.0') && prefixed !== path && !path.startsWith('/_security');
@@ -69,7 +86,8 @@ function prefixFault(path: string, plainPath: string, version: string): UnknownP
 
 /** The same call on the route that has no mapping type. */
 function withoutType(typed: Route, segments: readonly string[]): string | undefined {
-  const parametersOf = (route: Route): string => route.segments.filter((part) => part !== '{type}' && parameterIn(part)).join();
+  const parametersOf = (route: Route): string =>
+    route.segments.filter((part) => part !== '{type}' && parameterIn(part)).join();
   const untyped = routesOf(typed.api).find((route) => !route.until && parametersOf(route) === parametersOf(typed));
   const filled = untyped?.segments.map((part) => (parameterIn(part) ? segments[typed.segments.indexOf(part)] : part));
   return filled && `/${filled.join('/')}`;
@@ -79,12 +97,17 @@ function withoutType(typed: Route, segments: readonly string[]): string | undefi
 function similarPath(method: string, segments: readonly string[], version: string | undefined): string | undefined {
   const routes = apiNames()
     .flatMap(routesOf)
-    .filter((route) => route.segments.length === segments.length && route.methods.includes(method) && isIn(route, version));
+    .filter(
+      (route) => route.segments.length === segments.length && route.methods.includes(method) && isIn(route, version),
+    );
   for (const [position, segment] of segments.entries()) {
     const fitsElsewhere = (route: Route): boolean =>
       route.segments.every((part, at) => at === position || fitsSegment(part, segments[at] ?? '', at));
     const words = routes.filter(fitsElsewhere).flatMap((route) => route.segments[position] ?? []);
-    const meant = closest(segment, words.filter((word) => word !== segment && !parameterIn(word)));
+    const meant = closest(
+      segment,
+      words.filter((word) => word !== segment && !parameterIn(word)),
+    );
     if (meant !== undefined) return `/${segments.with(position, meant).join('/')}`;
   }
   return undefined;

@@ -29,8 +29,18 @@ const OWN_RUN: Partial<Record<string, readonly string[]>> = {
 
 /** In the answer of any API. */
 const GENERATED = [
-  '**._ingest.timestamp', '**._node', '**.node', '**.node_id', '**.index_uuid', '**.uuid', '**.cluster_uuid', '**.creation_date',
-  '**.created_date_millis', '**.modified_date_millis', '**.created_date', '**.modified_date',
+  '**._ingest.timestamp',
+  '**._node',
+  '**.node',
+  '**.node_id',
+  '**.index_uuid',
+  '**.uuid',
+  '**.cluster_uuid',
+  '**.creation_date',
+  '**.created_date_millis',
+  '**.modified_date_millis',
+  '**.created_date',
+  '**.modified_date',
 ];
 
 /** A write answers with the number of copies of its shard, which depends on the number of nodes. */
