@@ -19,6 +19,8 @@ export interface Pairing {
   request?: RequestStep;
   /** Only its position and the prose say that it is a response, so one with nothing in common is no error. */
   isGuessed?: boolean;
+  /** The page says that the answer is only similar to this, so a difference is a warning. */
+  isApproximate?: boolean;
 }
 
 /** A named fixture, or a TESTSETUP or TEARDOWN block. */
@@ -27,6 +29,8 @@ export interface Setup {
   /** The file that defines it, unless it is built in. */
   path?: string;
   steps: Step[];
+  /** For a setup whose requests depend on the server's version. `steps` then holds those for the newest. */
+  stepsFor?(version: string): Step[];
   responses: Expected[];
   /** It cannot run when one of these is an error. */
   diagnostics: Diagnostic[];

@@ -23,6 +23,10 @@ export interface RequestStep extends Request {
   query?: Excerpt;
   /** An index that a tutorial creates here for the second time. It is dropped just before this request. */
   recreates?: string;
+  /** Data from a file, in which `$name` is no reference. */
+  isLiteral?: boolean;
+  /** The status that the page shows for it, as in `HTTP/1.1 404 Not Found`. */
+  shownStatus?: { value: number; span: Span };
   /** The error that must come: a name such as `missing`, or `/pattern/`. */
   catch?: string;
   warnings?: string[];
