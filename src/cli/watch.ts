@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { watch as watchFiles } from 'chokidar';
 import { CONFIG_NAMES } from '../config/file.js';
 import type { PagePlan } from '../plan/model.js';
-import { touchedBy } from '../plan/select.js';
+import { touchedBy } from '../plan/changed.js';
 import { Cache } from '../run/cache.js';
 import { Servers } from '../run/servers.js';
 import { DoctestError } from '../diagnostics/errors.js';

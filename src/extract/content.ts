@@ -2,28 +2,33 @@ import { Excerpt } from '../source/excerpt.js';
 import type { Source } from '../source/source.js';
 
 const LAST_CALLOUT = /(?:<\d{1,3}>|<\.>|\[\^\d{1,3}\])$/;
+const LONGEST_CALLOUT = '[^999]'.length;
 
-/** Joins the lines of a block, without trailing spaces, and without the callouts at their ends if it has any. */
+/**
+ * Joins the lines of a block, each of which ends in a line break. Trailing spaces are left out, and so are the
+ * callouts at the ends of lines if the block has any. A block with no lines is placed after its opening line.
+ */
 export function joinLines(
   source: Source,
   openingLine: number,
   lines: readonly Excerpt[],
   hasCallouts: boolean,
 ): Excerpt {
-  const start = source.lineStart(openingLine + 1);
   const parts = lines.flatMap((line) => {
-    let kept = line.text.length - 1;
-    for (let callout: string | undefined = ''; callout !== undefined;) {
-      kept -= callout.length;
-      while (line.text[kept - 1] === ' ' || line.text[kept - 1] === '\t') kept--;
-      callout = hasCallouts ? LAST_CALLOUT.exec(line.text.slice(Math.max(kept - 6, 0), kept))?.[0] : undefined;
-    }
-    return kept === line.text.length - 1 ? [line] : [line.slice(0, kept), line.slice(line.text.length - 1)];
+    const lineBreak = line.text.length - 1;
+    const end = endOfCode(line.text.slice(0, lineBreak), hasCallouts);
+    return end === lineBreak ? [line] : [line.slice(0, end), line.slice(lineBreak)];
   });
+  const start = source.lineStart(openingLine + 1);
   return Excerpt.of(source, start, start).concat(parts);
 }
 
-/** Replaces the references that `pattern` finds, where the name in its first group is known. */
-export function withAttributes(text: Excerpt, pattern: RegExp, attributes: Record<string, string>): Excerpt {
-  return text.replace(pattern, ([, name = '']) => (Object.hasOwn(attributes, name) ? attributes[name] : undefined));
+function endOfCode(line: string, hasCallouts: boolean): number {
+  let end = line.length;
+  for (;;) {
+    while (line[end - 1] === ' ' || line[end - 1] === '\t') end--;
+    const callout = hasCallouts ? LAST_CALLOUT.exec(line.slice(Math.max(end - LONGEST_CALLOUT, 0), end)) : null;
+    if (!callout) return end;
+    end -= callout[0].length;
+  }
 }

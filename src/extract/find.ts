@@ -1,16 +1,16 @@
-import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, realpathSync, statSync, type Dirent } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import ignore, { type Ignore } from 'ignore';
-import { decode } from '../source/encoding.js';
 import { causeOf, UsageError } from '../diagnostics/errors.js';
+import { decode } from '../source/encoding.js';
 import { ancestors, isInside, reportedName } from '../source/files.js';
-import { markupOf } from './page.js';
+import { markupOf, PAGE_EXTENSIONS } from './markups.js';
 
 export interface FoundPage {
   path: string;
-  /** The lines that were asked for. None means the whole page. */
+  /** The lines that were asked for. Missing when the whole page was. */
   lines?: number[];
-  /** Named by the user, not found in a folder. */
+  /** The user named it, and not just a folder above it. */
   isNamed: boolean;
 }
 
@@ -21,45 +21,72 @@ interface IgnoreFile {
 
 /** Turns `path[:line]` arguments into pages, each once, in the same order on every machine. */
 export function findPages(args: readonly string[], cwd: string): FoundPage[] {
-  const pages = new Map<string, FoundPage>();
-  const add = (page: FoundPage): void => {
-    const real = existsSync(page.path) ? realpathSync(page.path) : page.path;
-    const known = pages.get(real);
-    const lines = known ? known.lines && page.lines && [...known.lines, ...page.lines] : page.lines;
-    pages.set(real, { path: known?.path ?? page.path, lines, isNamed: page.isNamed || known?.isNamed === true });
-  };
-  for (const arg of args) {
-    const [, name = arg, line] = existsSync(resolve(cwd, arg)) ? [] : (/^(.+?):(\d+)(?::\d+)?$/.exec(arg) ?? []);
-    const path = resolve(cwd, name);
-    if (!existsSync(path)) throw new UsageError(`There is no file or folder ${name}.`);
-    if (statSync(path).isDirectory())
-      walk(path, ignoreFilesAbove(path), (found) => add({ path: found, isNamed: false }));
-    else if (markupOf(path)) add({ path, lines: line === undefined ? undefined : [Number(line)], isNamed: true });
-    else throw new UsageError(`${name} is not a page. Pages end in .md, .markdown, .mdx, .asciidoc, .adoc or .asc.`);
+  const byRealPath = new Map<string, FoundPage>();
+  for (const page of args.flatMap((arg) => pagesAt(arg, cwd))) {
+    const realPath = realPathOf(page.path);
+    const known = byRealPath.get(realPath);
+    byRealPath.set(realPath, known ? joined(known, page) : page);
   }
-  return [...pages.values()];
+  return [...byRealPath.values()];
 }
 
-function walk(folder: string, inherited: readonly IgnoreFile[], found: (path: string) => void): void {
-  const ignoreFiles = [...inherited, ...ignoreFileIn(folder)];
-  let entries;
+/** Parts `path:line` or `path:line:column`, unless a file has just that name. */
+export function parsePlace(arg: string, cwd: string): { name: string; line?: number } {
+  const match = existsSync(resolve(cwd, arg)) ? null : /^(.+?):(\d+)(?::\d+)?$/.exec(arg);
+  return match ? { name: match[1] ?? arg, line: Number(match[2]) } : { name: arg };
+}
+
+function pagesAt(arg: string, cwd: string): FoundPage[] {
+  const { name, line } = parsePlace(arg, cwd);
+  const path = resolve(cwd, name);
+  if (!existsSync(path)) throw new UsageError(`There is no file or folder ${name}.`);
+  if (statSync(path).isDirectory()) {
+    return pagesUnder(path, ignoreFilesAbove(path)).map((found) => ({ path: found, isNamed: false }));
+  }
+  if (!markupOf(path)) {
+    const extensions = `${PAGE_EXTENSIONS.slice(0, -1).join(', ')} or ${PAGE_EXTENSIONS.at(-1)}`;
+    throw new UsageError(`${name} is not a page. Pages end in ${extensions}.`);
+  }
+  return [{ path, lines: line === undefined ? undefined : [line], isNamed: true }];
+}
+
+/** A link that leads nowhere keeps its own path, and is reported when it is read. */
+function realPathOf(path: string): string {
   try {
-    entries = readdirSync(folder, { withFileTypes: true });
+    return realpathSync.native(path);
+  } catch {
+    return path;
+  }
+}
+
+function joined(first: FoundPage, second: FoundPage): FoundPage {
+  const lines = first.lines && second.lines && [...first.lines, ...second.lines];
+  return { path: first.path, lines, isNamed: first.isNamed || second.isNamed };
+}
+
+function pagesUnder(folder: string, inherited: readonly IgnoreFile[]): string[] {
+  const ignoreFiles = [...inherited, ...ignoreFileIn(folder)];
+  return entriesOf(folder).flatMap((entry) => {
+    const path = join(folder, entry.name);
+    if (entry.isDirectory()) {
+      const isLeftOut = entry.name === 'node_modules' || entry.name === '.git' || isIgnored(ignoreFiles, path, true);
+      return isLeftOut ? [] : pagesUnder(path, ignoreFiles);
+    }
+    // Files whose names begin with a dot are editors' lock files, or the metadata that macOS leaves.
+    const isPage = (entry.isFile() || entry.isSymbolicLink()) && !entry.name.startsWith('.') && markupOf(path);
+    return isPage && !isIgnored(ignoreFiles, path, false) ? [path] : [];
+  });
+}
+
+function entriesOf(folder: string): Dirent[] {
+  try {
+    return readdirSync(folder, { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1));
   } catch (error) {
     throw new UsageError(`Cannot read the folder ${folder}: ${causeOf(error)}.`);
   }
-  for (const entry of entries.sort((a, b) => (a.name < b.name ? -1 : 1))) {
-    const path = join(folder, entry.name);
-    const isFolder = entry.isDirectory();
-    // Names that begin with a dot are also editors' lock files, and the shadows that macOS leaves.
-    if (isFolder ? entry.name === 'node_modules' || entry.name === '.git' : entry.name.startsWith('.')) continue;
-    if ((!isFolder && !markupOf(path)) || isIgnored(ignoreFiles, path, isFolder)) continue;
-    if (isFolder) walk(path, ignoreFiles, found);
-    else if (entry.isFile() || entry.isSymbolicLink()) found(path);
-  }
 }
 
-/** As in git, the innermost file that has a say decides. */
+/** As in git, the innermost file with a rule for the path decides. */
 function isIgnored(ignoreFiles: readonly IgnoreFile[], path: string, isFolder: boolean): boolean {
   const verdicts = ignoreFiles.map(({ folder, rules }) =>
     rules.test(reportedName(path, folder) + (isFolder ? '/' : '')),
@@ -72,7 +99,7 @@ function ignoreFileIn(folder: string): IgnoreFile[] {
   return existsSync(path) ? [{ folder, rules: ignore({ ignorecase: false }).add(decode(readFileSync(path)).raw) }] : [];
 }
 
-/** Those between a folder and the top of its checkout. A folder that was asked for is walked even if they ignore it. */
+/** Those between a folder and the top of its checkout. A folder that was asked for is read even if they ignore it. */
 function ignoreFilesAbove(folder: string): IgnoreFile[] {
   const top = ancestors(folder).find((above) => existsSync(join(above, '.git'))) ?? dirname(folder);
   const above = ancestors(folder)

@@ -1,10 +1,11 @@
-import type { AppliesTo } from './applies-to.js';
-import type { TableStyle } from '../syntax/table.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import type { Excerpt } from '../source/excerpt.js';
 import type { Source, Span } from '../source/source.js';
+import type { TableStyle } from '../syntax/table.js';
+import type { AppliesTo } from './applies-to.js';
+import type { Markup } from './markups.js';
 
-export type Markup = 'markdown' | 'asciidoc';
+export { markupOf } from './markups.js';
 
 /** One of several alternatives, of which a reader follows one. */
 export interface Tab {
@@ -25,7 +26,7 @@ export interface Inclusion {
 
 /** Where a block stands, as its reader sees it. */
 export interface Context {
-  /** The lines between the block before and this one, as written, without blank lines, headings, comments and directives. */
+  /** The lines between the block before and this one, trimmed, without blank lines, headings, comments and directives. */
   prose: string[];
   /** The text of the headings between the block before and this one. */
   headings: string[];
@@ -37,12 +38,12 @@ export interface Context {
   details?: string;
   /** Missing for a block of the page's own file. */
   inclusion?: Inclusion;
-  /** What `applies_to` says of it, outermost first. Missing when it is for every server. */
+  /** What `applies_to` says of it, outermost first. Missing when the page says nothing of it. */
   appliesTo?: AppliesTo[];
 }
 
-/** A code block, or a table that comes after one. */
-export interface Block extends Context {
+/** What a block is by itself, wherever it stands. */
+export interface BareBlock {
   /** In lower case. Empty for a table, and for a block that names none. */
   language: string;
   table?: TableStyle;
@@ -62,10 +63,14 @@ export interface Block extends Context {
   annotations: Excerpt[];
   /** Whether a trailing ` # text` is a callout, as in docs-builder. */
   hasCommentCallouts?: boolean;
-  /** The oldest stack version that the text around the block applies to. */
+  /** The AsciiDoc condition, such as `ifdef::legacy[]`, that keeps it from the reader. */
+  excludedBy?: string;
   since?: string;
   diagnostics: Diagnostic[];
 }
+
+/** A code block, or a table that comes after one. */
+export interface Block extends BareBlock, Context {}
 
 export interface Page {
   source: Source;
@@ -73,24 +78,31 @@ export interface Page {
   blocks: Block[];
   /** What its front matter or header chooses. */
   mode?: 'tutorial' | 'isolated';
-  /** The oldest stack version that its front matter names. */
+  /** The page that this one goes on from, and the line that says so. */
+  continues?: { path: string; span: Span };
   since?: string;
-  /** The paths of the files that its blocks include, found or not. */
+  /** The paths of all other files that reading it depends on, found or not. */
   includes: string[];
+  /** The Markdown files that `{include}` made a part of it, each once. */
+  parts: Source[];
   /** Those that belong to no block. */
   diagnostics: Diagnostic[];
 }
 
 /** All that reading a page needs from outside. */
 export interface Surroundings {
+  /** The project's folder. */
+  root: string;
   attributes: Record<string, string>;
   /** Throws when the file is missing or outside the project. */
   include(path: string): Promise<Source>;
+  /** The nearest file with one of these names, in the folder or above it within the project. */
+  findAbove(folder: string, names: readonly string[]): Promise<Source | undefined>;
   /** Gives a parser's earlier answer for the same text, where one is kept. */
   remember<T>(text: string, parse: () => Promise<T>): Promise<T>;
 }
 
-export function markupOf(path: string): Markup | undefined {
-  if (/\.(?:md|markdown|mdx)$/i.test(path)) return 'markdown';
-  return /\.(?:asciidoc|adoc|asc)$/i.test(path) ? 'asciidoc' : undefined;
+/** The place in the page's own file at which a reader meets a block: its opening line, or its include. */
+export function spanInPage({ inclusion, span }: Block): Span {
+  return inclusion?.directives[0] ?? span;
 }

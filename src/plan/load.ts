@@ -1,57 +1,70 @@
-import { realpath } from 'node:fs/promises';
 import type { Settings } from '../config/settings.js';
-import type { Surroundings } from '../extract/page.js';
-import { readPage, unreadablePage } from '../extract/read.js';
 import { causeOf } from '../diagnostics/errors.js';
-import { isInside, readSource, reportedName } from '../source/files.js';
+import { ProjectFiles, type Overlay } from '../extract/files.js';
+import type { Page, Surroundings } from '../extract/page.js';
+import { readPage, unreadablePage } from '../extract/read.js';
+import { reportedName } from '../source/files.js';
 import { Source } from '../source/source.js';
+import { loadCurlInputs } from './curl-inputs.js';
 import type { PagePlan, Setups } from './model.js';
 import { planPage } from './page-plan.js';
 import { readSetups } from './setups.js';
 
-/** Text that stands in for files on disk, by path. */
-export type Overlay = ReadonlyMap<string, string>;
+export type { Overlay };
 
-/** The edge of planning: reads a page with its includes and setups, each file once. */
+/** Does the reading that planning needs: a page, the files that it includes, and its setups. Each is read once. */
 export class Loader {
-  private readonly sources = new Map<string, Promise<Source>>();
+  private readonly files: ProjectFiles;
   private readonly setups = new Map<string, Promise<Setups>>();
+  /** Many pages of a tree have the same fences in the same order, and then share one parse. */
+  private readonly parses = new Map<string, Promise<unknown>>();
 
   constructor(
     private readonly cwd: string,
     private readonly remember: Surroundings['remember'],
-    private readonly overlay: Overlay = new Map(),
-  ) {}
+    overlay?: Overlay,
+  ) {
+    this.files = new ProjectFiles(cwd, overlay);
+  }
 
   async plan(path: string, settings: Settings): Promise<PagePlan> {
-    const { attributes, root, setups: folder, tripleQuotes } = settings;
-    const include = async (wanted: string): Promise<Source> => {
-      const isWithin = isInside(root, wanted) && isInside(await realpath(root), await realpath(wanted));
-      if (!isWithin) throw new Error('it is outside the project');
-      return this.read(wanted);
-    };
-    const unreadable = (error: unknown): ReturnType<typeof unreadablePage> =>
-      unreadablePage(new Source(path, reportedName(path, this.cwd), ''), causeOf(error));
-    const page = await this.read(path).then(
-      (source) => readPage(source, { attributes, include, remember: this.remember }),
-      unreadable,
-    );
-    const key = `${tripleQuotes} ${folder}`;
-    const reading = this.setups.get(key) ?? readSetups(folder, tripleQuotes, this.cwd);
-    this.setups.set(key, reading);
-    const setups = await reading;
+    const page = await this.read(path, settings);
+    const setups = await this.setupsFor(settings);
     try {
-      return planPage(page, settings, setups);
+      const curl = await loadCurlInputs(page, (file) => this.files.readInside(settings.root, file));
+      return planPage(page, settings, setups, curl);
     } catch (error) {
-      return planPage(unreadable(error), settings, setups);
+      return planPage(unreadablePage(page.source, causeOf(error)), settings, setups);
     }
   }
 
-  private async read(path: string): Promise<Source> {
-    const text = this.overlay.get(path);
-    if (text !== undefined) return new Source(path, reportedName(path, this.cwd), text);
-    const source = this.sources.get(path) ?? readSource(path, this.cwd);
-    this.sources.set(path, source);
-    return source;
+  /** The blocks of a page, not yet planned. */
+  async read(path: string, { root, attributes }: Settings): Promise<Page> {
+    let source: Source;
+    try {
+      source = await this.files.read(path);
+    } catch (error) {
+      return unreadablePage(new Source(path, reportedName(path, this.cwd), ''), causeOf(error));
+    }
+    return readPage(source, {
+      root,
+      attributes,
+      include: (file) => this.files.readInside(root, file),
+      findAbove: (folder, names) => this.files.findAbove(root, folder, names),
+      remember: (text, parse) => this.parseOnce(text, parse),
+    });
+  }
+
+  private parseOnce<T>(text: string, parse: () => Promise<T>): Promise<T> {
+    const parsing = this.parses.get(text) ?? this.remember(text, parse);
+    this.parses.set(text, parsing);
+    return parsing as Promise<T>;
+  }
+
+  private setupsFor({ setups: folder, tripleQuotes }: Settings): Promise<Setups> {
+    const key = `${tripleQuotes} ${folder}`;
+    const reading = this.setups.get(key) ?? readSetups(folder, tripleQuotes, this.cwd);
+    this.setups.set(key, reading);
+    return reading;
   }
 }

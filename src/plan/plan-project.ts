@@ -1,10 +1,11 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { isSnippetFile } from '../extract/markdown/includes.js';
 import type { Surroundings } from '../extract/page.js';
 import { hashOf } from '../source/hash.js';
 import { choose, type Choice, type Chosen } from './choose.js';
 import { Loader, type Overlay } from './load.js';
 import type { PagePlan } from './model.js';
-import type { Project } from './project.js';
+import { openProject, type Project, type ProjectPage } from './project.js';
 
 export interface PlanningOptions extends Choice {
   cwd: string;
@@ -15,6 +16,9 @@ export interface PlanningOptions extends Choice {
   onPlanned?(plan: PagePlan): Promise<void>;
 }
 
+/** Planning waits for no I/O. Unless it pauses this often, a signal or a starting server is not heard. */
+const PAUSE_EVERY_MS = 5;
+
 export interface ProjectPlan extends Chosen {
   /** The plans of whole pages, before any choice. A page has one for each version that it runs on. */
   whole: PagePlan[];
@@ -22,9 +26,10 @@ export interface ProjectPlan extends Chosen {
 
 /** Plans every page, and chooses the scenarios that run. */
 export async function planProject(project: Project, options: PlanningOptions): Promise<ProjectPlan> {
+  const loader = new Loader(options.cwd, options.remember, options.overlay);
   const parts: ProjectPlan[] = [];
   for (const onOneServer of projectPerServer(project)) {
-    const whole = await planPages(onOneServer, options);
+    const whole = await planPages(onOneServer.pages, loader, options);
     parts.push({ whole, ...(await choose(whole, onOneServer, options)) });
   }
   return parts.reduce((joined, part) => ({
@@ -47,16 +52,41 @@ function projectPerServer(project: Project): Project[] {
   }));
 }
 
-async function planPages({ pages }: Project, options: PlanningOptions): Promise<PagePlan[]> {
-  const loader = new Loader(options.cwd, options.remember, options.overlay);
-  const plans: PagePlan[] = [];
-  for (const { path, settings } of pages) {
-    // Planning waits for no I/O, so without this a signal or a starting server would not be heard.
-    await nextTurn();
+/** The plans of the pages in their order, without the files that one of them includes. */
+async function planPages(pages: readonly ProjectPage[], loader: Loader, options: PlanningOptions): Promise<PagePlan[]> {
+  const plans = new Map<string, PagePlan>();
+  const included = new Set<string>();
+  let pausedAt = 0;
+  // Snippet files come last. By then most of them are known to be included, and need no plan of their own.
+  const isSnippet = ({ path, settings }: ProjectPage): boolean => isSnippetFile(path, settings.root);
+  for (const { path, settings } of [...pages.filter((page) => !isSnippet(page)), ...pages.filter(isSnippet)]) {
+    if (included.has(path)) continue;
+    if (performance.now() - pausedAt > PAUSE_EVERY_MS) {
+      await nextTurn();
+      pausedAt = performance.now();
+    }
     if (options.signal?.aborted) break;
     const plan = await loader.plan(path, settings);
-    plans.push(plan);
+    plans.set(path, plan);
+    for (const part of plan.page.parts) included.add(part.path);
     await options.onPlanned?.(plan);
   }
-  return plans;
+  return pages.flatMap(({ path }) => (included.has(path) ? [] : (plans.get(path) ?? [])));
+}
+
+/**
+ * The whole plans of the pages that include one of these files, or go on from one. It looks at every page under
+ * the project's root, also outside the paths of the run.
+ */
+export async function pagesIncluding(
+  paths: readonly string[],
+  project: Project,
+  options: Pick<PlanningOptions, 'cwd' | 'remember' | 'overlay' | 'signal'>,
+): Promise<PagePlan[]> {
+  const roots = new Set(project.pages.map(({ settings }) => settings.root));
+  if (roots.size === 0) return [];
+  const { pages } = await openProject({ ...project.scope, paths: [...roots] });
+  const { cwd, remember, overlay, signal } = options;
+  const plans = await planPages(pages, new Loader(cwd, remember, overlay), { cwd, remember, signal });
+  return plans.filter(({ page }) => page.includes.some((path) => paths.includes(path)));
 }

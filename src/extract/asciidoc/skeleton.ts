@@ -1,4 +1,3 @@
-import { isResultHeader } from '../../syntax/table.js';
 import type { Source } from '../../source/source.js';
 
 /** A block between two delimiter lines. */
@@ -10,60 +9,85 @@ export interface Delimited {
   isTable: boolean;
 }
 
+/** A line such as `:name: value`. One that unsets the attribute has no value. */
+export interface AttributeEntry {
+  line: number;
+  name: string;
+  value?: string;
+}
+
+/** A page without the content of its blocks, and without all that would hide a block from Asciidoctor. */
 export interface Skeleton {
-  /** For Asciidoctor. It has the page's line numbers, and the block that opens on line N holds just `#N`. */
+  /** It has the page's line numbers, and the block that opens on line N holds just `#N`. */
   text: string;
+  /** By opening line. */
   delimited: Map<number, Delimited>;
   /** The lines of `[source…]` headers, each of which must lead to a block. */
   headers: number[];
-  attributeEntries: { line: number; name: string; value: string }[];
+  attributeEntries: AttributeEntry[];
 }
 
-const DELIMITER = /^(?:-{4,}|\.{4,}|```(?!`).*|\|={3,})$/;
+const CODE_DELIMITER = /^(?:-{4,}|\.{4,}|```(?!`).*)$/;
+const TABLE_DELIMITER = /^\|={3,}$/;
 const SOURCE_HEADER = /^\["?source\b.*\]/;
+const ATTRIBUTE_ENTRY = /^(?:ifn?def::[^[]+\[(?=:.*\]$))?:(!?)([\w-]+)(!?):(?:\s+(.*))?$/;
 /** Comment blocks, conditions and includes would hide blocks or move lines. Elastic's build ignores them too. */
 const HIDING = /^(?:\/{4,}|\+{4,}|\|={3,}|(?:ifdef|ifndef|ifeval|endif|include)::.*\])$/;
 
 export function skeletonOf(source: Source): Skeleton {
   const lines = source.text.split('\n').map((line) => line.trimEnd());
-  const skeleton: Skeleton = { text: '', delimited: new Map(), headers: [], attributeEntries: [] };
-  let isEsql = false;
-  let followsEsql = false;
+  const delimited = new Map<number, Delimited>();
+  const headers: number[] = [];
+  const attributeEntries: AttributeEntry[] = [];
+  // Code may stand in the cells of a table. Such a table is no block itself, and its closing line opens none.
+  let isInTableOfCode = false;
   for (let index = 0; index < lines.length; index++) {
     const line = lines[index] ?? '';
-    const isTable = line.startsWith('|');
-    if (
-      DELIMITER.test(line) &&
-      (isTable ? followsEsql && startsResult(lines, index) : !underlinesTitle(lines, index))
-    ) {
-      const block: Delimited = { line: index + 1, isTable, ...findEnd(lines, index) };
-      skeleton.delimited.set(block.line, block);
-      followsEsql = !isTable && (isEsql || /esql/i.test(line));
-      isEsql = false;
-      hollowOut(lines, block);
+    let block: Delimited | undefined;
+    if (TABLE_DELIMITER.test(line)) {
+      block = isInTableOfCode ? undefined : tableAt(lines, index);
+      isInTableOfCode = !isInTableOfCode && !block;
+    } else if (CODE_DELIMITER.test(line) && !underlinesTitle(line, lines[index - 1] ?? '')) {
+      block = { line: index + 1, isTable: false, ...findEnd(lines, index) };
+    }
+    if (block) {
+      delimited.set(block.line, block);
+      emptyBlock(lines, block);
       index = block.lastLine - 1;
       continue;
     }
-    const [, name, value = ''] = /^:([\w-]+):(?:\s+(.*))?$/.exec(line) ?? [];
-    if (name !== undefined) skeleton.attributeEntries.push({ line: index + 1, name, value });
-    if (/^=+ \S/.test(line)) followsEsql = false;
-    isEsql ||= /^\[[^,]*,\s*"?esql\b/i.test(line);
+    const entry = attributeEntryOf(line, index + 1);
+    if (entry) attributeEntries.push(entry);
     const header = SOURCE_HEADER.exec(line)?.[0];
-    if (header) skeleton.headers.push(index + 1);
+    if (header) headers.push(index + 1);
     // A page written to be included has titles at any level, and "= Title" would start a header.
     lines[index] = HIDING.test(line) ? '' : (header ?? line.replace(/^= /, '== '));
   }
-  return { ...skeleton, text: lines.join('\n') };
+  return { text: lines.join('\n'), delimited, headers, attributeEntries };
 }
 
-function startsResult(lines: readonly string[], index: number): boolean {
-  const first = lines.slice(index + 1, index + 6).find((line) => line !== '' && !line.startsWith('//')) ?? '';
-  return first.startsWith('include::') || isResultHeader(first);
-}
-
-function underlinesTitle(lines: readonly string[], index: number): boolean {
-  const [line = '', above = ''] = [lines[index], lines[index - 1]];
+/** Whether a row of dashes is the second line of a two-line title, and no delimiter. */
+export function underlinesTitle(line: string, above: string): boolean {
   return line.startsWith('-') && /^\p{L}.*[^:.]$/u.test(above) && Math.abs(above.length - line.length) <= 1;
+}
+
+function attributeEntryOf(text: string, line: number): AttributeEntry | undefined {
+  const [, bangBefore, name, bangAfter, value = ''] = ATTRIBUTE_ENTRY.exec(text) ?? [];
+  if (name === undefined) return undefined;
+  if (bangBefore || bangAfter) return { line, name };
+  return { line, name, value: text.startsWith(':') ? value : value.slice(0, -1) };
+}
+
+function tableAt(lines: readonly string[], opening: number): Delimited | undefined {
+  for (let index = opening + 1; index < lines.length; index++) {
+    const line = lines[index] ?? '';
+    if (TABLE_DELIMITER.test(line)) {
+      const closing = line === lines[opening] ? 'even' : 'uneven';
+      return { line: opening + 1, lastLine: index + 1, closing, isTable: true };
+    }
+    if (CODE_DELIMITER.test(line) || SOURCE_HEADER.test(line)) return undefined;
+  }
+  return { line: opening + 1, lastLine: lines.length, closing: 'none', isTable: true };
 }
 
 /**
@@ -78,19 +102,21 @@ function findEnd(lines: readonly string[], opening: number): Pick<Delimited, 'la
   for (; index < lines.length; index++) {
     const line = lines[index] ?? '';
     if (line === delimiter) return { lastLine: index + 1, closing: 'even' };
-    if (!showsMarkup && SOURCE_HEADER.test(line) && DELIMITER.test(lines[index + 1] ?? '')) break;
-    if (line[0] === delimiter[0] && DELIMITER.test(line)) uneven ??= index;
+    if (!showsMarkup && SOURCE_HEADER.test(line) && CODE_DELIMITER.test(lines[index + 1] ?? '')) break;
+    if (line[0] === delimiter[0] && CODE_DELIMITER.test(line)) uneven ??= index;
   }
   return uneven === undefined ? { lastLine: index, closing: 'none' } : { lastLine: uneven + 1, closing: 'uneven' };
 }
 
-function hollowOut(lines: string[], { line, lastLine }: Delimited): void {
+/** Puts `#N` in place of the content. A table becomes a listing, so that Asciidoctor need not parse its cells. */
+function emptyBlock(lines: string[], { line, lastLine }: Delimited): void {
   const opener = lines[line - 1] ?? '';
-  const delimiter = opener.startsWith('```') ? '```' : (opener.startsWith('.') ? '.' : '-').repeat(4);
+  const isFence = opener.startsWith('```');
+  const delimiter = opener.startsWith('.') ? '....' : '----';
   lines.fill('', line - 1, lastLine);
   if (lastLine === line) return;
-  lines[line - 1] = opener.startsWith('```') ? opener : delimiter;
+  lines[line - 1] = isFence ? opener : delimiter;
   lines[line] = `#${line}`;
   // Closing at once keeps blank lines out of the block. In a list, they would end the item.
-  lines[Math.min(line + 1, lastLine - 1)] = delimiter;
+  lines[Math.min(line + 1, lastLine - 1)] = isFence ? '```' : delimiter;
 }

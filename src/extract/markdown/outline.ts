@@ -2,88 +2,79 @@ import type { Code, Nodes } from 'mdast';
 import remarkParse from 'remark-parse';
 import { unified, type Data } from 'unified';
 import { LIMITS } from '../../source/limits.js';
+import { holdsMarkdown } from './info.js';
 
+/** A fenced block. Its positions are indices into the lines that were parsed. */
 export interface Fence {
-  kind: 'fence';
-  line: number;
-  /** Its closing line, or else its last. */
-  lastLine: number;
+  opening: number;
+  /** Its closing line, or else the last line that is still inside it. */
+  last: number;
   isClosed: boolean;
   info: string;
-  /** For each line of its content, the width of the margin before it. */
-  margins: number[];
 }
 
-export interface Heading {
-  kind: 'heading';
-  line: number;
-  depth: number;
-}
-
-export type Outline = (Fence | Heading)[];
-
-// HTML and indented code hide fences that must run. Lists and inline syntax hide none, and only cost time.
+// HTML and indented code would hide fences that must run. The other constructs hide none, and only cost time.
 const DISABLED = [
-  ...['htmlFlow', 'codeIndented', 'setextUnderline', 'list', 'definition', 'thematicBreak'],
-  ...['attention', 'autolink', 'characterEscape', 'characterReference', 'codeText', 'hardBreakEscape'],
-  ...['htmlText', 'labelStartImage', 'labelStartLink', 'labelEnd'],
+  'htmlFlow',
+  'codeIndented',
+  'headingAtx',
+  'setextUnderline',
+  'list',
+  'definition',
+  'thematicBreak',
+  'attention',
+  'autolink',
+  'characterEscape',
+  'characterReference',
+  'codeText',
+  'hardBreakEscape',
+  'htmlText',
+  'labelStartImage',
+  'labelStartLink',
+  'labelEnd',
 ];
 const extensions: Data = { micromarkExtensions: [{ disable: { null: DISABLED } }] };
 const parser = unified().use(remarkParse).data(extensions).freeze();
 
 const FENCE_LINE = /^[\s>]*(`{3,}|~{3,})(.*)$/;
-/** Directives whose content is not Markdown. */
-const OPAQUE_DIRECTIVE = /^\{(?:applies[_-]to|code|code-block|sourcecode|mermaid|math|diagram)\}/;
 
-/** The fences and headings of a text, in order, those inside directives too. */
-export function outlineOf(lines: readonly string[], firstLine = 1, depth = 0): Outline {
+/** The code fences of a text in order. A fence that holds Markdown, such as a directive, gives those inside it. */
+export function fencesOf(lines: readonly string[], offset = 0, depth = 0): Fence[] {
   if (depth > LIMITS.nesting) throw new RangeError(`it is nested more than ${LIMITS.nesting} deep`);
-  const outline: Outline = [];
-  const visit = (node: Nodes): void => {
-    const line = (node.position?.start.line ?? 1) + firstLine - 1;
-    if (node.type === 'heading') outline.push({ kind: 'heading', line, depth: node.depth });
-    else if (node.type === 'root' || node.type === 'blockquote') node.children.forEach(visit);
-    else if (node.type === 'code') {
-      for (const fence of fencesOf(node, lines, firstLine)) {
-        const isDirective = /^\{[\w-]+\}/.test(fence.info) && !OPAQUE_DIRECTIVE.test(fence.info);
-        const start = fence.line - firstLine + 1;
-        const inner = isDirective
-          ? outlineOf(lines.slice(start, start + fence.margins.length), fence.line + 1, depth + 1)
-          : [fence];
-        for (const item of inner) outline.push(item);
-      }
-    }
-  };
-  visit(parser.parse(lines.join('\n')));
-  return outline;
+  const fences = codeNodesOf(parser.parse(lines.join('\n'))).flatMap((node) => fencesIn(node, lines));
+  return fences.flatMap((fence) => {
+    if (!holdsMarkdown(fence.info)) return [{ ...fence, opening: fence.opening + offset, last: fence.last + offset }];
+    const inner = lines.slice(fence.opening + 1, fence.isClosed ? fence.last : fence.last + 1);
+    return inner.length > 0 ? fencesOf(inner, offset + fence.opening + 1, depth + 1) : [];
+  });
+}
+
+function codeNodesOf(node: Nodes): Code[] {
+  if (node.type === 'code') return [node];
+  return node.type === 'root' || node.type === 'blockquote' ? node.children.flatMap(codeNodesOf) : [];
 }
 
 /** One fence, or several where a forgotten closing fence made the first swallow the next. */
-function fencesOf(node: Code, lines: readonly string[], firstLine: number): Fence[] {
-  const opening = (node.position?.start.line ?? 1) - 1;
-  const ending = (node.position?.end.line ?? 1) - 1;
-  const [, marker = '```', info = ''] = FENCE_LINE.exec(lines[opening] ?? '') ?? [];
-  const [, lastMarker = '', lastInfo = ''] = FENCE_LINE.exec(lines[ending] ?? '') ?? [];
-  const isClosed = ending > opening && lastMarker.startsWith(marker) && lastInfo.trim() === '';
-  const open = (index: number, text: string): Fence => {
-    const line = firstLine + index;
-    return { kind: 'fence', line, lastLine: line, isClosed: false, info: text.trim(), margins: [] };
+function fencesIn({ position }: Code, lines: readonly string[]): Fence[] {
+  const partsAt = (index: number): { marker: string; info: string } => {
+    const [, marker = '', info = ''] = FENCE_LINE.exec(lines[index] ?? '') ?? [];
+    return { marker, info: info.trim() };
   };
-  let fence = open(opening, info);
+  const opening = (position?.start.line ?? 1) - 1;
+  const last = (position?.end.line ?? 1) - 1;
+  const first = partsAt(opening);
+  let fence: Fence = { opening, last: opening, isClosed: false, info: first.info };
   const fences = [fence];
-  const values = node.value.split('\n');
-  for (let index = opening + 1; index <= ending - (isClosed ? 1 : 0); index++) {
-    const raw = lines[index] ?? '';
-    const value = values[index - opening - 1] ?? '';
-    const [, innerMarker = '', innerInfo = ''] = FENCE_LINE.exec(raw) ?? [];
-    if (innerMarker.startsWith(marker) && /^\s*[\w{][^`]*$/.test(innerInfo))
-      fences.push((fence = open(index, innerInfo)));
-    else {
-      // A tab that is only partly margin comes back as spaces.
-      fence.margins.push(Math.max(raw.length - (raw.endsWith(value) ? value : value.trimStart()).length, 0));
-      fence.lastLine = firstLine + index;
+  for (let index = opening + 1; index <= last; index++) {
+    const { marker, info } = partsAt(index);
+    const isAsLong = marker.startsWith(first.marker);
+    if (isAsLong && /^[\w{][^`]*$/.test(info)) {
+      fence = { opening: index, last: index, isClosed: false, info };
+      fences.push(fence);
+    } else {
+      fence.last = index;
+      fence.isClosed = isAsLong && info === '' && index === last;
     }
   }
-  Object.assign(fence, { isClosed, lastLine: firstLine + ending });
   return fences;
 }

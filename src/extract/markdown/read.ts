@@ -1,130 +1,178 @@
-import { dirname, join } from 'node:path';
-import { isResultHeader, isTableRule } from '../../syntax/table.js';
-import { diagnostic } from '../../diagnostics/diagnostic.js';
+import { dirname } from 'node:path';
+import { Problem, type Diagnostic } from '../../diagnostics/diagnostic.js';
 import { Excerpt } from '../../source/excerpt.js';
-import { ancestors } from '../../source/files.js';
-import type { Source } from '../../source/source.js';
+import type { Source, Span } from '../../source/source.js';
+import { parseAppliesTo } from '../applies-to.js';
 import { Comments } from '../comments.js';
-import { joinLines, withAttributes } from '../content.js';
-import type { Block, Page, Surroundings } from '../page.js';
-import { Applicability } from './applies-to.js';
-import { docsetVariables, readFrontMatter } from './front-matter.js';
-import type { Fence } from './outline.js';
-import { skeletonOf } from './skeleton.js';
+import { ContextTracker } from '../context.js';
+import type { BareBlock, Block, Page, Surroundings } from '../page.js';
+import { DOCSET_NAMES, docsetOf } from './docset.js';
+import { findFences, readFence, type FencedLines } from './fences.js';
+import { readFrontMatter, type FrontMatter } from './front-matter.js';
+import { includeAt, Includes, isSnippetFile, type IncludeDirective } from './includes.js';
+import { languageNamed } from './info.js';
+import { Prose } from './prose.js';
+import { readTable } from './tables.js';
+import { readIndentedCode, readTaggedCode } from './unfenced.js';
+import type { Variables } from './variables.js';
+
+/** What a page and the files that it includes share while they are read. */
+interface PageState {
+  surroundings: Surroundings;
+  tracker: ContextTracker;
+  includes: Includes;
+  /** Where two define a name, the earlier one wins. */
+  variables: Variables[];
+  blocks: Block[];
+  parts: Set<Source>;
+  diagnostics: Diagnostic[];
+}
 
 export async function readMarkdown(source: Source, surroundings: Surroundings): Promise<Page> {
   const frontMatter = readFrontMatter(source);
-  const skeleton = skeletonOf(source, frontMatter.lineCount);
-  const outline = /```|~~~/.test(source.text)
-    ? await surroundings.remember(source.text, async () => (await import('./outline.js')).outlineOf(skeleton))
-    : [];
-  const docset = /subs=["']?true/.test(source.text) ? await findDocset(source, surroundings) : undefined;
-  const variables = { ...(docset && docsetVariables(docset)), ...surroundings.attributes, ...frontMatter.variables };
-  const comments = new Comments(source, 'markdown');
-  const applicability = new Applicability(frontMatter.since);
-  const blocks: Block[] = [];
-
-  let line = frontMatter.lineCount + 1;
-  let awaitsTable = false;
-  const readProse = (end: number): void => {
-    for (; line < end; line++) {
-      applicability.prose(source.line(line));
-      const table = awaitsTable ? readTable(source, line, comments) : undefined;
-      if (table) blocks.push(table);
-      awaitsTable &&= !table;
-    }
+  const docsetFile = await surroundings.findAbove(dirname(source.path), DOCSET_NAMES);
+  const docset = docsetFile && docsetOf(docsetFile);
+  const page: PageState = {
+    surroundings,
+    tracker: new ContextTracker(frontMatter.appliesTo),
+    includes: new Includes(surroundings, docset ? dirname(docset.path) : surroundings.root),
+    variables: [frontMatter.variables, surroundings.attributes, docset?.variables ?? {}],
+    blocks: [],
+    parts: new Set(),
+    diagnostics: [...(docset?.diagnostics ?? []), ...frontMatter.diagnostics],
   };
-  for (const item of outline) {
-    readProse(item.line);
-    awaitsTable = false;
-    if (item.kind === 'heading') {
-      applicability.heading(item.depth, source.line(item.line));
-      continue;
-    }
-    const block = readFence(source, item, comments, variables);
-    if (/\{applies[_-]to\}/.test(item.info)) applicability.block(block.content.text);
-    else blocks.push({ ...block, since: applicability.since });
-    awaitsTable = block.language === 'esql';
-    line = item.lastLine + 1;
-  }
-  readProse(source.lineCount + 1);
-
-  const diagnostics = [...frontMatter.diagnostics, ...comments.strays()];
+  await new FileReader(page, source, frontMatter, [], []).read();
   return {
     source,
     markup: 'markdown',
-    blocks,
+    blocks: page.blocks,
     mode: frontMatter.mode,
-    since: frontMatter.since,
-    includes: docset ? [docset.path] : [],
-    diagnostics,
+    continues: frontMatter.continues,
+    includes: [...(docset ? [docset.path] : []), ...page.includes.paths],
+    parts: [...page.parts],
+    diagnostics: page.diagnostics,
   };
 }
 
-function readFence(source: Source, fence: Fence, comments: Comments, variables: Record<string, string>): Block {
-  const info = fence.info.replace(/^\{(?:code|code-block|sourcecode)\}\s*/, '');
-  const language = /^[\w|+-]*/.exec(info)?.[0].toLowerCase().replace('es|ql', 'esql') ?? '';
-  const inner: Excerpt[] = [];
-  const lines: Excerpt[] = [];
-  fence.margins.forEach((margin, index) => {
-    const line = fence.line + 1 + index;
-    const annotation = comments.inside(line, language);
-    const isOption = info !== fence.info && lines.length === 0 && /^\s*:[\w-]+:/.test(source.line(line));
-    if (annotation) inner.push(annotation);
-    else if (!isOption) lines.push(Excerpt.line(source, line, margin));
-  });
-  const hasCallouts = !/\bcallouts=["']?false/.test(info);
-  const content = joinLines(source, fence.line, lines, hasCallouts);
-  comments.cover(fence.line, fence.lastLine);
-  const { annotations, lastLine } = comments.after(fence.lastLine);
-  const span = source.lineSpan(fence.line);
-  const hint = 'End it with a fence as long as the one that opens it.';
-  return {
-    prose: [],
-    headings: [],
-    sections: [],
-    tabs: [],
-    language,
-    span,
-    lastLine,
-    content: /\bsubs=["']?true/.test(info) ? withAttributes(content, /\{\{\s*([\w.-]+)\s*\}\}/g, variables) : content,
-    margin: /^[^`~]*/.exec(source.line(fence.line))?.[0].replace(/[^\s>]/g, ' ') ?? '',
-    annotations: [...inner, ...annotations],
-    hasCommentCallouts: hasCallouts,
-    diagnostics: fence.isClosed ? [] : [diagnostic('unclosed-block', span, 'This fence is never closed', { hint })],
-  };
-}
+/** Reads one file from top to bottom: the page itself, or a file that it includes. */
+class FileReader {
+  private readonly comments: Comments;
+  private readonly prose: Prose;
 
-function readTable(source: Source, first: number, comments: Comments): Block | undefined {
-  const marginOf = (line: number): string => /^[\s>]*/.exec(source.line(line))?.[0] ?? '';
-  const text = (line: number): string => source.line(line).slice(marginOf(line).length);
-  if (!text(first).includes('|') || !isResultHeader(text(first)) || !isTableRule(text(first + 1))) return undefined;
-  const lines: Excerpt[] = [];
-  for (let line = first; text(line).includes('|') && !/^(?:%|<!--|\{\/\*|```|~~~)/.test(text(line)); line++) {
-    lines.push(Excerpt.line(source, line, marginOf(line).length));
+  constructor(
+    private readonly page: PageState,
+    private readonly source: Source,
+    private readonly frontMatter: FrontMatter,
+    /** The files that include this one, and their directives, from the page down. */
+    private readonly includers: readonly Source[],
+    private readonly directives: readonly Span[],
+  ) {
+    this.comments = new Comments(source, 'markdown');
+    this.prose = new Prose(source, page.tracker);
   }
-  if (lines.length === 0) return undefined;
-  const content = joinLines(source, first - 1, lines, false);
-  const span = source.lineSpan(first);
-  return {
-    prose: [],
-    headings: [],
-    sections: [],
-    tabs: [],
-    language: '',
-    table: 'markdown',
-    span,
-    content,
-    margin: marginOf(first),
-    diagnostics: [],
-    ...comments.after(first + lines.length - 1),
-  };
-}
 
-async function findDocset(page: Source, surroundings: Surroundings): Promise<Source | undefined> {
-  for (const folder of ancestors(dirname(page.path))) {
-    const docset = await surroundings.include(join(folder, 'docset.yml')).catch(() => undefined);
-    if (docset) return docset;
+  async read(): Promise<void> {
+    const { source, prose } = this;
+    const firstLine = this.frontMatter.lineCount + 1;
+    const fences = await findFences(source, firstLine, this.page.surroundings);
+    let fenceIndex = 0;
+    let lineAbove = '';
+    let followsBlankLine = true;
+    for (let line = firstLine; line <= source.lineCount; line++) {
+      const text = source.line(line);
+      if (/^[\s>]*$/.test(text)) {
+        followsBlankLine = true;
+        continue;
+      }
+      prose.startLine(text);
+      const fence = fences[fenceIndex];
+      const include = prose.isHidden ? undefined : includeAt(source, line);
+      let lastLine: number;
+      if (fence && fence.line <= line) {
+        fenceIndex++;
+        lastLine = this.readFence(fence);
+      } else if (include) {
+        await this.readInclude(include);
+        lastLine = include.lastLine;
+      } else {
+        const limit = fence?.line ?? source.lineCount + 1;
+        const block = this.blockAt(line, limit, followsBlankLine ? lineAbove : undefined);
+        if (block) this.add(block);
+        lastLine = block?.lastLine ?? prose.read(line, followsBlankLine);
+      }
+      prose.endLine(source.line(lastLine));
+      lineAbove = text;
+      followsBlankLine = false;
+      line = lastLine;
+    }
+    prose.endFile();
+    for (const found of this.comments.diagnostics()) this.page.diagnostics.push(found);
   }
-  return undefined;
+
+  /** Gives the last line of the fence. */
+  private readFence(fence: FencedLines): number {
+    const block = readFence(this.source, fence, this.comments, [...this.page.variables, this.frontMatter.variables]);
+    if (/\{applies[_-]to\}/.test(fence.info)) {
+      const appliesTo = parseAppliesTo(block.content.text, 'section');
+      if (appliesTo && !this.prose.isHidden) this.page.tracker.applyToRest(appliesTo);
+    } else this.add(block);
+    return fence.lastLine;
+  }
+
+  /** A table, or code that is in no fence. `lineAbove` is given when a blank line parts it from this one. */
+  private blockAt(line: number, limit: number, lineAbove: string | undefined): BareBlock | undefined {
+    const { source, comments } = this;
+    const text = source.line(line);
+    if (!this.prose.isHidden) {
+      // MDX has no indented code.
+      const mayBeIndented = lineAbove !== undefined && /^(?: {4}| *\t)/.test(text) && !/\.mdx$/i.test(source.path);
+      const indented = mayBeIndented ? readIndentedCode(source, line, lineAbove, limit, comments) : undefined;
+      const code = indented ?? (/^\s*[<{]/.test(text) ? readTaggedCode(source, line, limit, comments) : undefined);
+      if (code) return code;
+    }
+    return this.page.blocks.length > 0 && text.includes('|') ? readTable(source, line, comments) : undefined;
+  }
+
+  private add(block: BareBlock): void {
+    const context = this.page.tracker.takeBlock(block.title);
+    const ofParagraph = this.prose.takeAppliesTo();
+    if (ofParagraph) context.appliesTo = [...(context.appliesTo ?? []), ofParagraph];
+    this.page.blocks.push({ ...block, ...context });
+  }
+
+  private async readInclude(directive: IncludeDirective): Promise<void> {
+    const chain = [...this.includers, this.source];
+    let file: Source;
+    try {
+      file = await this.page.includes.open(directive, chain);
+    } catch (error) {
+      if (!(error instanceof Problem)) throw error;
+      // docs-builder never reads a snippet file that no page includes, so a fault in one reaches no reader.
+      const isUnused = isSnippetFile((chain[0] ?? this.source).path, this.page.surroundings.root);
+      this.page.diagnostics.push(isUnused ? { ...error.diagnostic, severity: 'warning' } : error.diagnostic);
+      return;
+    }
+    if (directive.isLiteral) return this.add(this.literalBlock(directive, file));
+
+    const frontMatter = readFrontMatter(file);
+    const directives = [...this.directives, directive.span];
+    const inclusion = { number: this.page.includes.count, directives };
+    const appliesTo = frontMatter.appliesTo ?? this.prose.takeAppliesTo();
+    this.page.parts.add(file);
+    this.page.tracker.open({ inclusion, appliesTo });
+    await new FileReader(this.page, file, frontMatter, chain, directives).read();
+    this.page.tracker.close();
+  }
+
+  private literalBlock({ span, options, lastLine }: IncludeDirective, file: Source): BareBlock {
+    return {
+      language: languageNamed(options.get('language') ?? options.get('lang') ?? options.get('code') ?? ''),
+      title: options.get('caption'),
+      span,
+      content: Excerpt.of(file),
+      margin: '',
+      diagnostics: [],
+      ...this.comments.after(lastLine),
+    };
+  }
 }

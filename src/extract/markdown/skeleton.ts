@@ -1,19 +1,47 @@
 import { LIMITS } from '../../source/limits.js';
 import type { Source } from '../../source/source.js';
 
-const BEFORE_FENCE = /^([\s>]*)((?:(?:[-*+:]|\d{1,9}[.)]|<!--|\{\/\*)[ \t]*){1,20})(?=```|~~~)/;
-const AFTER_FENCE = /^([\s>]*(?:`{3,}|~{3,}))\s*(?:-->|\*\/\})\s*$/;
+/**
+ * The lines of a page that decide where its fences begin and end: those that look like a fence, and those where a
+ * quote begins or ends. remark reads these many times as fast as the whole page.
+ */
+export interface Skeleton {
+  lines: string[];
+  /** For each of the lines, its number in the page. */
+  lineNumbers: number[];
+}
 
-/** The lines of a page as remark should see them: no front matter, and no list or comment marks on a fence's line. */
-export function skeletonOf(source: Source, frontMatterLines: number): string[] {
-  return source.text.split('\n').map((line, index) => {
-    if (index < frontMatterLines) return '';
-    if ((/^[\s>]*/.exec(line)?.[0].split('>').length ?? 0) > LIMITS.nesting) {
-      throw new RangeError(`line ${index + 1} is nested more than ${LIMITS.nesting} deep`);
+const MARKS_BEFORE_FENCE = /^([\s>]*)((?:(?:[-*+:]|\d{1,9}[.)]|<!--|\{\/\*)[ \t]*){1,20})(?=```|~~~)/;
+const COMMENT_END_AFTER_FENCE = /^([\s>]*(?:`{3,}|~{3,}))\s*(?:-->|\*\/\})\s*$/;
+const FENCE = /^[\s>]*(?:```|~~~)/;
+
+export function skeletonOf(source: Source, firstLine: number): Skeleton {
+  const skeleton: Skeleton = { lines: [], lineNumbers: [] };
+  let previousDepth = 0;
+  for (let line = firstLine; line <= source.lineCount; line++) {
+    const text = withoutMarksAroundFence(source.line(line));
+    const depth = quoteDepthOf(text);
+    if (depth > LIMITS.nesting) throw new RangeError(`line ${line} is nested more than ${LIMITS.nesting} deep`);
+    const isFence = FENCE.test(text);
+    if (isFence || depth !== previousDepth) {
+      skeleton.lines.push(isFence ? text : `${'> '.repeat(depth)}text`);
+      skeleton.lineNumbers.push(line);
     }
-    if (!line.includes('```') && !line.includes('~~~')) return line;
-    return line
-      .replace(BEFORE_FENCE, (_, margin: string, marks: string) => margin + ' '.repeat(marks.length))
-      .replace(AFTER_FENCE, '$1');
-  });
+    previousDepth = depth;
+  }
+  return skeleton;
+}
+
+/** How many quotes a line stands in. */
+export function quoteDepthOf(line: string): number {
+  if (!line.includes('>')) return 0;
+  return (/^[\s>]*/.exec(line)?.[0] ?? '').split('>').length - 1;
+}
+
+/** A fence must run also when it shares its line with the mark of a list item or a comment. */
+function withoutMarksAroundFence(line: string): string {
+  if (!line.includes('```') && !line.includes('~~~')) return line;
+  return line
+    .replace(MARKS_BEFORE_FENCE, (_, margin: string, marks: string) => margin + ' '.repeat(marks.length))
+    .replace(COMMENT_END_AFTER_FENCE, '$1');
 }
