@@ -1,39 +1,94 @@
-import { indicesWritten, isRead } from '../api/endpoint.js';
-import { indicesRead } from '../syntax/query.js';
+import { isRead } from '../api/describe.js';
+import { indicesWritten } from '../api/indices.js';
+import { queryIn } from '../api/query.js';
+import { definitionIn } from '../api/setup-requests.js';
+import { isError } from '../diagnostics/diagnostic.js';
+import { get } from '../syntax/json.js';
+import { sourcesOf, type QuerySource } from '../syntax/query-sources.js';
 import { requestsOf, type Step } from '../syntax/steps.js';
 import { matchesWildcard } from '../syntax/wildcard.js';
-import type { Scenario, Setups } from './model.js';
+import { LIBRARY } from './library.js';
+import type { Scenario, Setup, Setups, Snippet } from './model.js';
 
-/** Gives each `esql` snippet with no `setup:` the setups that are named like the indices it reads. */
+/**
+ * Gives each snippet with no `setup:` the setups that are named like the indices, views and enrich policies that its
+ * queries read. A setup that defines a view or a policy gets those that it reads in turn.
+ */
 export function addImpliedSetups(scenarios: readonly Scenario[], setups: Setups): void {
-  if (!scenarios.some(({ snippets }) => snippets.some(({ query }) => query))) return;
+  const needs = new Map(scenarios.flatMap(({ snippets }) => snippets).map((snippet) => [snippet, needsOf(snippet)]));
+  if ([...needs.values()].every((sources) => sources.length === 0)) return;
   // A reader of a tutorial has only what the page creates, so a query that comes too early must fail.
-  const inTutorial = scenarios[0]?.isTutorial ? new Set(scenarios.flatMap(indicesCreated)) : undefined;
+  const inTutorial = scenarios[0]?.isTutorial ? scenarios.flatMap(createdInScenario) : undefined;
   for (const scenario of scenarios) {
-    const created = inTutorial ?? new Set(indicesCreated(scenario));
-    const given = new Set(
-      [...scenario.before, ...scenario.snippets.flatMap((snippet) => snippet.setups)].map(({ name }) => name),
-    );
+    const created = inTutorial ?? createdInScenario(scenario);
+    const given = new Set([...scenario.before, ...scenario.snippets.flatMap((snippet) => snippet.setups)]);
     for (const snippet of scenario.snippets) {
-      if (!snippet.query || snippet.skip || snippet.annotations.setups.length > 0) continue;
-      const patterns = indicesRead(snippet.query.text).filter(
-        (pattern) =>
-          !(pattern.includes('*') ? [...created].some((name) => matchesWildcard(pattern, name)) : created.has(pattern)),
-      );
-      const names = setups.names.filter(
-        (name) => !given.has(name) && patterns.some((pattern) => matchesWildcard(pattern, name)),
-      );
-      snippet.setups = names.flatMap((name) => setups.get(name) ?? []);
-      // Two snippets of one scenario load an index once, at the first that runs.
-      if (!snippet.block.since) for (const name of names) given.add(name);
+      const found = setupsFor(needs.get(snippet) ?? [], created, setups, new Set(given));
+      // A page that we only guessed to be testable has its own "library" in mind, if it has one.
+      const implied = found.filter((setup) => setup !== LIBRARY || !snippet.isGuessed);
+      snippet.setups = [...implied, ...snippet.setups];
+      // A snippet that holds only for some versions may not run, so a later one cannot rely on its setups.
+      if (!snippet.block.appliesTo) for (const setup of implied) given.add(setup);
     }
   }
 }
 
-function indicesCreated({ before, snippets }: Scenario): string[] {
+/** The names and patterns of the indices, views and enrich policies that a snippet reads. */
+export function namesRead(snippet: Snippet): string[] {
+  return readBy(snippet.steps ?? []).map(({ name }) => name);
+}
+
+/** What a snippet wants from setups that it does not name. A request that must fail may be about a missing index. */
+function needsOf({ skip, annotations, setups, steps = [], responses }: Snippet): QuerySource[] {
+  if (skip) return [];
+  if (annotations.setups.length > 0) return setups.flatMap((setup) => readByDefinitions(setup.steps));
+  const showsError = responses.some((response) => 'value' in response && get(response.value, 'error') !== undefined);
+  const mustFail = (step: Step): boolean =>
+    step.kind === 'request' && !step.query && (step.catch !== undefined || showsError);
+  return readBy(steps.filter((step) => !mustFail(step)));
+}
+
+function readBy(steps: readonly Step[]): QuerySource[] {
+  const queries = requestsOf(steps).flatMap((request) => queryIn(request) ?? []);
+  return [...queries.flatMap(({ text, language }) => sourcesOf(text, language)), ...readByDefinitions(steps)];
+}
+
+function readByDefinitions(steps: readonly Step[]): QuerySource[] {
+  return requestsOf(steps).flatMap((request) => definitionIn(request)?.reads ?? []);
+}
+
+/** The setups that supply some sources, each after those that it needs itself. They are added to `taken`. */
+function setupsFor(sources: QuerySource[], created: QuerySource[], setups: Setups, taken: Set<Setup>): Setup[] {
+  const missing = sources.filter((source) => !created.some((one) => isMatch(source, one)));
+  const found: Setup[] = [];
+  for (const name of missing.length > 0 ? setups.names : []) {
+    const wanted = missing.filter((source) => matchesWildcard(source.name, name));
+    const setup = wanted.length > 0 ? setups.get(name) : undefined;
+    if (!setup || taken.has(setup) || !wanted.some((source) => supplies(setup, source))) continue;
+    taken.add(setup);
+    const withOwn = [...created, ...createdBy(setup.steps)];
+    found.push(...setupsFor(readByDefinitions(setup.steps), withOwn, setups, taken), setup);
+  }
+  return found;
+}
+
+/** A pattern such as `FROM log*` must not pull in a setup that is named `login_user` and creates a user. */
+function supplies(setup: Setup, source: QuerySource): boolean {
+  if (!source.name.includes('*') || setup.diagnostics.some(isError)) return true;
+  return createdBy(setup.steps).some((one) => isMatch(source, one));
+}
+
+function isMatch(wanted: QuerySource, created: QuerySource): boolean {
+  return wanted.kind === created.kind && matchesWildcard(wanted.name, created.name);
+}
+
+function createdInScenario({ before, snippets }: Scenario): QuerySource[] {
   const setups = [...before, ...snippets.flatMap((snippet) => snippet.setups)];
-  const steps: Step[] = [...setups, ...snippets.filter(({ skip }) => !skip)].flatMap((one) => one.steps ?? []);
-  return requestsOf(steps)
-    .filter((request) => !isRead(request) && request.method !== 'DELETE')
-    .flatMap(indicesWritten);
+  return [...setups, ...snippets.filter(({ skip }) => !skip)].flatMap(({ steps }) => createdBy(steps ?? []));
+}
+
+function createdBy(steps: readonly Step[]): QuerySource[] {
+  const writes = requestsOf(steps).filter((request) => !isRead(request) && request.method !== 'DELETE');
+  const indices = writes.flatMap(indicesWritten).map((name): QuerySource => ({ kind: 'index', name }));
+  return [...indices, ...writes.flatMap((request) => definitionIn(request) ?? [])];
 }

@@ -1,8 +1,10 @@
+import { bulkLinesOf } from '../api/setup-requests.js';
 import { fromPlain } from '../syntax/json.js';
 import type { RequestStep } from '../syntax/steps.js';
+import { stepsOfIndex, type IndexData } from './data-setups.js';
 import type { Setup } from './model.js';
 
-/** The data that Elastic's SQL and ES|QL pages show, with their order and their date for "1984". */
+/** The books that Elastic's SQL and ES|QL pages show. The order and the wrong date of "1984" are as on those pages. */
 const BOOKS: [name: string, author: string, releaseDate: string, pageCount: number][] = [
   ['Leviathan Wakes', 'James S.A. Corey', '2011-06-02', 561],
   ['Hyperion', 'Dan Simmons', '1989-05-26', 482],
@@ -31,27 +33,31 @@ const BOOKS: [name: string, author: string, releaseDate: string, pageCount: numb
 ];
 
 const SPAN = { file: '(built-in setup "library")', line: 1, column: 1, endLine: 1, endColumn: 1 };
+const TEXT = { type: 'text', fields: { keyword: { type: 'keyword' } } };
 
-function request(method: string, target: string, body: unknown[]): RequestStep {
-  return { kind: 'request', method, target, body: body.map(fromPlain), span: SPAN };
-}
+const DEFINITION = {
+  settings: { number_of_shards: 1, number_of_replicas: 1 },
+  mappings: { properties: { name: TEXT, author: TEXT, release_date: { type: 'date' }, page_count: { type: 'short' } } },
+};
+const DOCUMENTS = BOOKS.map(([name, author, release_date, page_count]) => ({
+  id: name,
+  source: fromPlain({ name, author, release_date, page_count }),
+}));
+const INDEX: IndexData = {
+  name: 'library',
+  definition: { body: fromPlain(DEFINITION), span: SPAN },
+  documents: { lines: bulkLinesOf(DOCUMENTS), span: SPAN },
+};
 
-/** Before 7.0, mappings and documents need a type. */
+/** The one setup that is built in. */
+export const LIBRARY: Setup = {
+  name: INDEX.name,
+  steps: stepsOfIndex(INDEX),
+  stepsFor: (version) => stepsOfIndex(INDEX, version),
+  responses: [],
+  diagnostics: [],
+};
+
 export function librarySteps(isTyped: boolean): RequestStep[] {
-  const text = { type: 'text', fields: { keyword: { type: 'keyword' } } };
-  const mapping = {
-    properties: { name: text, author: text, release_date: { type: 'date' }, page_count: { type: 'short' } },
-  };
-  const documents = BOOKS.flatMap(([name, author, release_date, page_count]) => [
-    { index: { _id: name } },
-    { name, author, release_date, page_count },
-  ]);
-  return [
-    request('PUT', '/library', [
-      { settings: { number_of_shards: 1, number_of_replicas: 1 }, mappings: isTyped ? { _doc: mapping } : mapping },
-    ]),
-    request('POST', `/library${isTyped ? '/_doc' : ''}/_bulk?refresh=true`, documents),
-  ];
+  return stepsOfIndex(INDEX, isTyped ? '6.8.0' : undefined);
 }
-
-export const LIBRARY: Setup = { name: 'library', steps: librarySteps(false), responses: [], diagnostics: [] };

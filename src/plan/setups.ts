@@ -1,57 +1,120 @@
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import { parseConsole } from '../syntax/console.js';
-import type { TripleQuotes } from '../syntax/json-scanner.js';
 import { parseRestSteps } from '../api/rest-steps.js';
-import { attempt, diagnostic, Problem } from '../diagnostics/diagnostic.js';
+import { attempt, Problem } from '../diagnostics/diagnostic.js';
 import { causeOf, UsageError } from '../diagnostics/errors.js';
 import { Excerpt } from '../source/excerpt.js';
-import { readSource, reportedName } from '../source/files.js';
-import { Source } from '../source/source.js';
+import { readSourceNow, reportedName } from '../source/files.js';
+import { Source, type Span } from '../source/source.js';
+import { parseConsole } from '../syntax/console.js';
+import type { TripleQuotes } from '../syntax/json-scanner.js';
+import type { Step } from '../syntax/steps.js';
 import { requireSoundEncoding } from './block-text.js';
+import { readIndexData, stepsOfIndex, type DataFiles } from './data-setups.js';
 import { LIBRARY } from './library.js';
 import type { Setup, Setups } from './model.js';
 
-const SETUP_FILE = /^([^.].*)\.(?:console|ya?ml)$/i;
+const SETUP_FILE = /^([^.].*)\.(console|ya?ml|csv|ndjson|mapping\.json)$/i;
 
-/** Reads a setups folder. A file is parsed when a page first asks for it. */
-export async function readSetups(folder: string | undefined, tripleQuotes: TripleQuotes, cwd: string): Promise<Setups> {
-  const makers = new Map<string, () => Setup>();
-  const files =
-    folder === undefined
-      ? []
-      : await readdir(folder).catch((error: unknown) => {
-          throw new UsageError(`Cannot read the setups folder ${reportedName(folder, cwd)}: ${causeOf(error)}.`);
-        });
-  for (const file of files.sort()) {
-    const name = SETUP_FILE.exec(file)?.[1];
-    if (name === undefined) continue;
-    const path = join(folder ?? '', file);
-    const broken = (message: string): Setup => {
-      const span = new Source(path, reportedName(path, cwd), '').span(0, 0);
-      return { name, path, steps: [], responses: [], diagnostics: [diagnostic('bad-setup', span, message)] };
-    };
-    const make = await readSource(path, cwd).then(
-      (source) => (): Setup => parseSetup(name, source, tripleQuotes),
-      (error: unknown) => (): Setup => broken(`This setup cannot be read: ${causeOf(error)}`),
-    );
-    makers.set(name, makers.has(name) ? () => broken(`Two files define the setup "${name}". Keep one`) : make);
-  }
-  if (!makers.has(LIBRARY.name)) makers.set(LIBRARY.name, () => LIBRARY);
-  const made = new Map<string, Setup | undefined>();
-  const get = (name: string): Setup | undefined => made.get(name) ?? made.set(name, makers.get(name)?.()).get(name);
-  return { names: [...makers.keys()], get };
+interface SetupFile {
+  path: string;
+  /** In lower case, and with no dot before it. */
+  extension: string;
 }
 
-function parseSetup(name: string, source: Source, tripleQuotes: TripleQuotes): Setup {
-  const setup: Setup = { name, path: source.path, steps: [], responses: [], diagnostics: [] };
-  const text = Excerpt.of(source);
-  attempt(setup.diagnostics, () => {
-    requireSoundEncoding(text);
-    setup.steps = /\.console$/i.test(source.path)
-      ? parseConsole(text, tripleQuotes, parseRestSteps)
-      : parseRestSteps(text);
-    if (setup.steps.length === 0) throw new Problem('bad-setup', text.span(0, 0), 'This setup is empty');
+/** The name of the setup that a file in a setups folder belongs to, if any. */
+export function setupNameOf(fileName: string): string | undefined {
+  return SETUP_FILE.exec(fileName)?.[1];
+}
+
+/** Lists a setups folder. A setup's files are read when a page first asks for it. */
+export async function readSetups(folder: string | undefined, tripleQuotes: TripleQuotes, cwd: string): Promise<Setups> {
+  const filesByName = folder === undefined ? new Map<string, SetupFile[]>() : await listSetupFiles(folder, cwd);
+  const reader = new SetupReader(tripleQuotes, cwd);
+  const read = new Map<string, Setup>();
+  if (!filesByName.has(LIBRARY.name)) read.set(LIBRARY.name, LIBRARY);
+  return {
+    names: [...filesByName.keys(), ...read.keys()],
+    get(name) {
+      const files = filesByName.get(name);
+      if (files && !read.has(name)) read.set(name, reader.setupOf(name, files));
+      return read.get(name);
+    },
+  };
+}
+
+async function listSetupFiles(folder: string, cwd: string): Promise<Map<string, SetupFile[]>> {
+  const fileNames = await readdir(folder).catch((error: unknown) => {
+    throw new UsageError(`Cannot read the setups folder ${reportedName(folder, cwd)}: ${causeOf(error)}.`);
   });
-  return setup;
+  const filesByName = new Map<string, SetupFile[]>();
+  for (const fileName of fileNames.sort()) {
+    const [, name, extension] = SETUP_FILE.exec(fileName) ?? [];
+    if (name === undefined || extension === undefined) continue;
+    const file = { path: join(folder, fileName), extension: extension.toLowerCase() };
+    filesByName.set(name, [...(filesByName.get(name) ?? []), file]);
+  }
+  return filesByName;
+}
+
+class SetupReader {
+  constructor(
+    private readonly tripleQuotes: TripleQuotes,
+    private readonly cwd: string,
+  ) {}
+
+  /** A file of requests wins over data files of the same name, which may be what it was made from. */
+  setupOf(name: string, files: readonly SetupFile[]): Setup {
+    const withExtension = (...extensions: string[]): SetupFile[] =>
+      files.filter(({ extension }) => extensions.includes(extension));
+    const [requests, data, mappings] = [
+      withExtension('console', 'yml', 'yaml'),
+      withExtension('csv', 'ndjson'),
+      withExtension('mapping.json'),
+    ];
+    const [main, rival] = [requests, data, mappings].find((kind) => kind.length > 0) ?? [];
+    const setup: Setup = { name, path: main?.path, steps: [], responses: [], diagnostics: [] };
+    if (!main) return setup;
+    attempt(setup.diagnostics, () => {
+      if (rival) throw new Problem('bad-setup', this.startOf(rival), `Two files define the setup "${name}". Keep one`);
+      if (requests.length > 0) {
+        setup.steps = this.stepsIn(main);
+        return;
+      }
+      const index = readIndexData(name, this.dataFiles(data[0], mappings[0]), this.startOf(main));
+      setup.steps = stepsOfIndex(index);
+      setup.stepsFor = (version) => stepsOfIndex(index, version);
+    });
+    return setup;
+  }
+
+  private stepsIn(file: SetupFile): Step[] {
+    const text = this.textOf(file);
+    const steps =
+      file.extension === 'console' ? parseConsole(text, this.tripleQuotes, parseRestSteps) : parseRestSteps(text);
+    if (steps.length === 0) throw new Problem('bad-setup', this.startOf(file), 'This setup is empty');
+    return steps;
+  }
+
+  private dataFiles(data: SetupFile | undefined, mapping: SetupFile | undefined): DataFiles {
+    return {
+      data: data && { format: data.extension === 'csv' ? 'csv' : 'ndjson', text: this.textOf(data) },
+      mapping: mapping && this.textOf(mapping),
+    };
+  }
+
+  private textOf(file: SetupFile): Excerpt {
+    let text: Excerpt;
+    try {
+      text = Excerpt.of(readSourceNow(file.path, this.cwd));
+    } catch (error) {
+      throw new Problem('bad-setup', this.startOf(file), `This setup cannot be read: ${causeOf(error)}`);
+    }
+    requireSoundEncoding(text);
+    return text;
+  }
+
+  private startOf({ path }: SetupFile): Span {
+    return new Source(path, reportedName(path, this.cwd), '').span(0, 0);
+  }
 }
