@@ -1,2 +1,2 @@
-# Inside the container only. doctest publishes the port on the host's loopback interface.
-http.host: 0.0.0.0
+# As in the official image, this file is all that opens the node to the container's network.
+network.host: 0.0.0.0

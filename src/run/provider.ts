@@ -1,34 +1,58 @@
-import type { Target } from '../config/target.js';
+import { noticeFor, type OwnTarget, type Target, type UrlTarget } from '../config/target.js';
 import type { Cluster } from '../isolation/cluster.js';
-import type { RunContext } from '../server/context.js';
-import { chooseBuild, type Build } from '../server/own/build.js';
-import type { RunningNode } from '../server/own/node.js';
 import { OwnCluster } from '../isolation/own-cluster.js';
-import { borrow, findWarm } from '../server/warm/warm.js';
+import type { RunContext } from '../server/context.js';
+import type { Build } from '../server/own/build.js';
+import type { RunningNode } from '../server/own/node.js';
+import { fits, lease, warmServers, whyUnused } from '../server/warm/warm.js';
 
 /** The source of the servers for one target. Making one starts nothing. */
 export interface Provider {
   /** What results may be cached under. Another's cluster has none, since it can change at any time. */
   buildId?: string;
-  /** Only the first worker gets the warm server. */
+  /** Only the first worker gets the warm server, and only it tells the user what it does. */
   open(worker: number): Promise<Cluster>;
 }
 
-export async function providerOf(target: Target, host: RunContext): Promise<Provider> {
-  if (target.kind === 'url') {
-    return { open: async () => (await import('../isolation/foreign/foreign-cluster.js')).ForeignCluster.open(target) };
-  }
-  const found = await findWarm(target, host.env);
-  const warm = found?.isBusy ? undefined : found;
-  let build: Promise<Build> | undefined;
-  const chosen = (): Promise<Build> =>
-    (build ??= chooseBuild({ ...target, engine: warm?.engine ?? target.engine }, host));
+export async function providerOf(target: Target, context: RunContext): Promise<Provider> {
+  return target.kind === 'url' ? foreignProvider(target, context) : await ownProvider(target, context);
+}
+
+function foreignProvider(target: UrlTarget, context: RunContext): Provider {
   return {
-    buildId: warm?.buildId ?? (await chosen()).id,
+    async open(worker) {
+      const notice = noticeFor(target);
+      if (notice && worker === 0) context.notify(notice);
+      const { ForeignCluster } = await import('../isolation/foreign/foreign-cluster.js');
+      return ForeignCluster.open(target);
+    },
+  };
+}
+
+async function ownProvider(target: OwnTarget, context: RunContext): Promise<Provider> {
+  const running = await warmServers(context.env);
+  const warm = running.find((server) => !server.isBusy && fits(server, target));
+
+  // A run that has a warm server to itself never loads the code of the engines.
+  let build: Promise<Build> | undefined;
+  const getBuild = (): Promise<Build> => {
+    const onSameEngine = { ...target, engine: warm?.engine ?? target.engine };
+    build ??= import('../server/own/build.js').then(({ chooseBuild }) => chooseBuild(onSameEngine, context));
+    return build;
+  };
+
+  const startNode = async (worker: number, startContext: RunContext): Promise<RunningNode> => {
+    const leased = warm && worker === 0 ? await lease(warm, startContext) : undefined;
+    return leased ?? (await getBuild()).start(startContext);
+  };
+
+  return {
+    buildId: warm?.buildId ?? (await getBuild()).id,
     open(worker) {
-      const start = async (later: RunContext): Promise<RunningNode> =>
-        (warm && worker === 0 ? await borrow(warm, later) : undefined) ?? (await chosen()).start(later);
-      return OwnCluster.open(start, worker === 0 ? host : { ...host, notify: () => undefined });
+      const workerContext = worker === 0 ? context : { ...context, notify: () => undefined };
+      const notice = warm ? undefined : whyUnused(running, target);
+      if (notice) workerContext.notify(notice);
+      return OwnCluster.open((startContext) => startNode(worker, startContext), workerContext);
     },
   };
 }

@@ -1,17 +1,17 @@
 import { readFileSync } from 'node:fs';
-import { Agent, type IncomingHttpHeaders, type IncomingMessage, type RequestOptions } from 'node:http';
+import { Agent, type IncomingHttpHeaders, type IncomingMessage } from 'node:http';
 import { Agent as TlsAgent } from 'node:https';
 import { createRequire } from 'node:module';
 import { addAbortSignal } from 'node:stream';
 import type * as Elasticsearch from '@elastic/elasticsearch';
+import { bodyText } from '../api/body.js';
+import { Reply, warningText } from '../api/reply.js';
 import type { UrlTarget } from '../config/target.js';
-import { bodyText } from '../api/endpoint.js';
-import type { Request } from '../syntax/steps.js';
-import { encodeTarget } from '../syntax/url.js';
 import { causeOf, UsageError } from '../diagnostics/errors.js';
 import { LIMITS, megabytes } from '../source/limits.js';
+import type { Request } from '../syntax/steps.js';
+import { encodeTarget } from '../syntax/url.js';
 import { NoAnswerError, RejectedCallError } from './errors.js';
-import { Reply, warningText } from '../api/reply.js';
 
 export type Address = Pick<UrlTarget, 'url' | 'authorization' | 'caCert'> & { insecure?: boolean };
 
@@ -20,54 +20,45 @@ export interface SendLimits {
   signal?: AbortSignal;
 }
 
-const OWN_CALLS: SendLimits = { timeoutMs: 60_000 };
-/** SQL's cursors travel in a header, and outgrow Node's 16 KB. */
-const MAX_HEADER_BYTES = 1024 * 1024;
-
-/** Loads in about two thirds of the time as CommonJS. Call it early, while something else is awaited. */
-export function clientLibrary(): typeof Elasticsearch {
-  return createRequire(import.meta.url)('@elastic/elasticsearch') as typeof Elasticsearch;
+interface RawAnswer {
+  status: number;
+  headers: IncomingHttpHeaders;
+  warnings: string[];
+  bytes: Buffer;
 }
 
-/** Talks to one server through the official client's transport: no retries, no product check, no rewriting. */
+const OWN_CALLS: SendLimits = { timeoutMs: 60_000 };
+/** SQL's cursors travel in a header, and outgrow Node's limit of 16 KB. */
+const MAX_HEADER_BYTES = 1024 * 1024;
+
+/** Loads the connection class of the official client alone, which takes a tenth of the time that the whole does. */
+export function clientLibrary(): typeof Elasticsearch.HttpConnection {
+  const clientPath = createRequire(import.meta.url).resolve('@elastic/elasticsearch');
+  const exported: unknown = createRequire(clientPath)('@elastic/transport/lib/connection/HttpConnection');
+  return (exported as { default: typeof Elasticsearch.HttpConnection }).default;
+}
+
+/** Talks to one server over a connection of the official client: no retries, no product check, no rewriting. */
 export class Client {
-  private readonly transport: Elasticsearch.Transport;
   private readonly agent: Agent;
+  private readonly connection: Elasticsearch.HttpConnection;
 
   constructor(readonly address: Address) {
-    const { ClusterConnectionPool, HttpConnection, Transport } = clientLibrary();
-    const url = new URL(address.url);
-    const tls = (): TlsAgent =>
-      new TlsAgent({ keepAlive: true, ca: readCertificate(address.caCert), rejectUnauthorized: !address.insecure });
-    this.agent = url.protocol === 'https:' ? tls() : new Agent({ keepAlive: true });
-    const connectionPool = new ClusterConnectionPool({
-      Connection: HttpConnection,
-      agent: () => this.agent,
-      resurrectStrategy: 'none',
-    });
-    const connection = connectionPool.addConnection({ url }).connections[0] as Elasticsearch.HttpConnection;
-    const { makeRequest } = connection;
-    connection.makeRequest = (options: unknown) =>
-      makeRequest({ ...(options as RequestOptions), maxHeaderSize: MAX_HEADER_BYTES });
-    this.transport = new Transport({ connectionPool, maxRetries: 0 });
+    const HttpConnection = clientLibrary();
+    this.agent = agentFor(address);
+    this.connection = new HttpConnection({ url: new URL(address.url), agent: () => this.agent });
   }
 
   /** Sends a request as a page spells it. Any status is an answer. Throws a `NoAnswerError`. */
   async send(request: Request, limits: SendLimits): Promise<Reply> {
-    const { status, headers, rawHeaders, bytes } = await this.exchange(request, bodyText(request), limits);
-    const warnings = rawHeaders.filter(
-      (_, index) => index % 2 === 1 && rawHeaders[index - 1]?.toLowerCase() === 'warning',
-    );
+    const { status, headers, warnings, bytes } = await this.exchange(request, bodyText(request), limits);
     return new Reply(status, headers, warnings.map(warningText), bytes);
   }
 
   /** One of our own requests. Gives `undefined` for a 404, and throws a `RejectedCallError` for other errors. */
   async call<T = unknown>(method: string, target: string, body?: unknown): Promise<T | undefined> {
-    const { status, headers, bytes } = await this.exchange(
-      { method, target },
-      body === undefined ? undefined : JSON.stringify(body),
-      OWN_CALLS,
-    );
+    const text = body === undefined ? undefined : JSON.stringify(body);
+    const { status, headers, bytes } = await this.exchange({ method, target }, text, OWN_CALLS);
     if (status === 404) return undefined;
     if (status < 300 && headers['content-type']?.includes('json')) return JSON.parse(bytes.toString() || '{}') as T;
     const { reason } = new Reply(status, headers, [], bytes);
@@ -79,65 +70,80 @@ export class Client {
   }
 
   private async exchange(
-    request: Omit<Request, 'body'>,
+    request: Pick<Request, 'method' | 'target' | 'headers'>,
     body: string | undefined,
     { timeoutMs, signal }: SendLimits,
-  ): Promise<{ status: number; headers: IncomingHttpHeaders; rawHeaders: string[]; bytes: Buffer }> {
+  ): Promise<RawAnswer> {
     signal?.throwIfAborted();
-    const { authorization } = this.address;
-    const own = Object.entries(request.headers ?? {}).filter(([name]) => name !== 'host');
-    const headers = {
-      accept: '*/*',
-      'content-type': 'application/json',
-      ...(authorization && { authorization }),
-      ...Object.fromEntries(own),
+    // The connection hands every parameter on to Node's `http.request`.
+    const parameters = {
+      method: request.method,
+      path: encodeTarget(request.target),
+      headers: this.headersFor(request.headers, body),
+      body,
+      maxHeaderSize: MAX_HEADER_BYTES,
     };
     const controller = new AbortController();
     const abort = (): void => controller.abort();
     const timer = setTimeout(abort, timeoutMs);
     signal?.addEventListener('abort', abort);
     try {
-      const options = { asStream: true, meta: true, headers, signal: controller.signal } as const;
-      const answer = await this.transport.request<IncomingMessage>(
-        { method: request.method, path: encodeTarget(request.target), body },
-        options,
-      );
-      const bytes = await readAll(addAbortSignal(controller.signal, answer.body));
-      return { status: answer.statusCode, headers: answer.headers, rawHeaders: answer.body.rawHeaders, bytes };
+      const options = { asStream: true, signal: controller.signal, requestId: 0, name: '', context: null } as const;
+      const answer: { body: unknown } = await this.connection.request(parameters, options);
+      return await readAnswer(addAbortSignal(controller.signal, answer.body as IncomingMessage));
     } catch (error) {
       signal?.throwIfAborted();
       if (controller.signal.aborted) throw new NoAnswerError('timeout', `no answer came within ${timeoutMs / 1000} s`);
-      throw error instanceof NoAnswerError
-        ? error
-        : new NoAnswerError(
-            'lost',
-            causeOf(error)
-              .replace(/ - Local:.*/, '')
-              .trim() || 'the connection was refused',
-          );
+      throw error instanceof NoAnswerError ? error : lostConnection(error);
     } finally {
       clearTimeout(timer);
       signal?.removeEventListener('abort', abort);
     }
   }
+
+  private headersFor(ofRequest: Request['headers'], body: string | undefined): IncomingHttpHeaders {
+    const { authorization } = this.address;
+    const headers: IncomingHttpHeaders = { accept: '*/*', 'content-type': 'application/json', 'user-agent': 'doctest' };
+    if (authorization) headers.authorization = authorization;
+    Object.assign(headers, ofRequest);
+    // These describe the page's own way to a server, which is not ours.
+    delete headers.host;
+    delete headers['content-length'];
+    delete headers['transfer-encoding'];
+    if (body !== undefined) headers['content-length'] = String(Buffer.byteLength(body));
+    return headers;
+  }
 }
 
-async function readAll(stream: AsyncIterable<Buffer>): Promise<Buffer> {
+function agentFor({ url, caCert, insecure }: Address): Agent {
+  if (!url.startsWith('https:')) return new Agent({ keepAlive: true });
+  try {
+    const ca = caCert === undefined ? undefined : readFileSync(caCert);
+    return new TlsAgent({ keepAlive: true, ca, rejectUnauthorized: !insecure });
+  } catch (error) {
+    throw new UsageError(`Cannot read the certificate ${caCert}: ${causeOf(error)}.`);
+  }
+}
+
+async function readAnswer(message: IncomingMessage): Promise<RawAnswer> {
   const chunks: Buffer[] = [];
   let size = 0;
-  for await (const chunk of stream) {
+  for await (const chunk of message as AsyncIterable<Buffer>) {
     size += chunk.length;
     if (size > LIMITS.responseBytes)
       throw new NoAnswerError('too-large', `the answer is larger than ${megabytes(LIMITS.responseBytes)}`);
     chunks.push(chunk);
   }
-  return Buffer.concat(chunks);
+  return {
+    status: message.statusCode ?? 0,
+    headers: message.headers,
+    warnings: message.headersDistinct.warning ?? [],
+    bytes: Buffer.concat(chunks),
+  };
 }
 
-function readCertificate(path: string | undefined): Buffer | undefined {
-  try {
-    return path === undefined ? undefined : readFileSync(path);
-  } catch (error) {
-    throw new UsageError(`Cannot read the certificate ${path}: ${causeOf(error)}.`);
-  }
+function lostConnection(error: unknown): NoAnswerError {
+  // The client library appends the addresses of both ends, which differ from run to run.
+  const cause = causeOf(error).replace(/ - Local:.*/, '');
+  return new NoAnswerError('lost', cause.trim() || 'the connection was refused');
 }

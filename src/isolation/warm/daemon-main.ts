@@ -3,25 +3,27 @@ import { once } from 'node:events';
 import { causeOf, DoctestError } from '../../diagnostics/errors.js';
 import type { RunContext } from '../../server/context.js';
 import { chooseBuild } from '../../server/own/build.js';
-import { OwnCluster } from '../own-cluster.js';
+import type { StartProgress, StartRequest } from '../../server/warm/protocol.js';
 import { WarmDaemon } from './daemon.js';
-import type { Order, Progress } from '../../server/warm/protocol.js';
 
-function report(progress: Progress): void {
+function report(progress: StartProgress): void {
   if (process.connected) process.send?.(progress);
 }
 
-const abandon = (): never => process.exit(1);
-const host: RunContext = { env: process.env, notify: (told) => report({ told }) };
+function giveUp(): never {
+  process.exit(1);
+}
 
-process.on('disconnect', abandon);
-const [{ target, socket, idleMs }] = (await once(process, 'message')) as [Order];
+// A parent that leaves before the server is up no longer wants it.
+process.on('disconnect', giveUp);
+const [{ target, entry, idleMs }] = (await once(process, 'message')) as [StartRequest];
+const context: RunContext = { env: process.env, notify: (notice) => report({ notice }) };
 try {
-  const build = await chooseBuild(target, host);
-  const keeper = new WarmDaemon(await OwnCluster.open((later) => build.start(later), host), build, idleMs);
-  await once(keeper.server.listen(socket), 'listening');
-  process.off('disconnect', abandon).on('SIGTERM', () => void keeper.stop());
-  report({ status: keeper.status });
+  const daemon = await WarmDaemon.start(await chooseBuild(target, context), idleMs, context);
+  await daemon.listen(entry);
+  process.off('disconnect', giveUp);
+  process.on('SIGTERM', () => void daemon.stop());
+  report({ status: daemon.status });
 } catch (error) {
   report({ error: causeOf(error), exitCode: error instanceof DoctestError ? error.exitCode : 3 });
 }

@@ -1,12 +1,15 @@
 /** Stops waiting for work that cannot itself be aborted. */
 export async function untilAborted<T>(work: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
-  signal?.throwIfAborted();
-  let abort = (): void => undefined;
-  const aborted = new Promise<never>((_, reject) => (abort = () => reject(signal?.reason as Error)));
-  signal?.addEventListener('abort', abort);
+  if (!signal) return work;
+  let onAbort = (): void => undefined;
+  const aborted = new Promise<never>((_, reject) => {
+    onAbort = () => reject(signal.reason as Error);
+  });
+  if (signal.aborted) onAbort();
+  signal.addEventListener('abort', onAbort);
   try {
-    return await Promise.race([work, aborted]);
+    return await Promise.race([aborted, work]);
   } finally {
-    signal?.removeEventListener('abort', abort);
+    signal.removeEventListener('abort', onAbort);
   }
 }

@@ -1,69 +1,68 @@
-import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
-import { homedir } from 'node:os';
-import { join } from 'node:path';
+import { OFFICIAL } from '../../config/choices.js';
 import type { OwnTarget } from '../../config/target.js';
-import { ServerError } from '../../diagnostics/errors.js';
+import { ServerError, UsageError } from '../../diagnostics/errors.js';
 import { hashOf } from '../../source/hash.js';
 import type { RunContext } from '../context.js';
-import { jvmBuildId, startJvm } from './jvm.js';
+import { distributionId } from './distribution.js';
+import { DOCKER_ADVICE, mayHaveDocker, noEngineMessage } from './docker-sockets.js';
+import { startJvm } from './jvm.js';
 import type { RunningNode } from './node.js';
+import { isOfficialCached } from './official.js';
+import { specOf, type Spec } from './spec.js';
 
-/** A server that can be started, once it is known on which engine. */
+/** A server that can be started, once it is known on which engine and from which files. */
 export interface Build {
   engine: 'docker' | 'jvm';
+  /** As that of the target, but it names the official archive if that was found in the cache. */
+  spec: Spec;
   /** Differs whenever the server's answers could. */
   id: string;
-  start(host: RunContext): Promise<RunningNode>;
+  start(context: RunContext): Promise<RunningNode>;
 }
 
-/** Covers all that the user asks of a server, but for the engine. */
-export function specOf({ version, image, distribution, settings, javaOptions, configDir = '' }: OwnTarget): string {
-  const names = configDir ? readdirSync(configDir, { recursive: true, encoding: 'utf8' }).sort() : [];
-  const files = names
-    .filter((name) => statSync(join(configDir, name)).isFile())
-    .map((name) => [name, readFileSync(join(configDir, name), 'base64')]);
-  return hashOf([version, image, distribution, settings, javaOptions, files]).slice(0, 16);
-}
-
-export async function chooseBuild(target: OwnTarget, host: RunContext): Promise<Build> {
-  if (target.engine === 'jvm') return jvmBuild(target, host);
+/** `auto` takes Docker, then an official archive that is in the cache, then Maven. It may pull an image. */
+export async function chooseBuild(target: OwnTarget, context: RunContext): Promise<Build> {
+  if (target.engine === 'jvm') return jvmBuild(target, context);
+  if (target.inference === 'stand-in') {
+    if (target.engine === 'auto') return jvmBuild(target, context);
+    const reason = "The inference stand-in listens on this machine's loopback, which a container cannot reach.";
+    throw new UsageError(`${reason} Pass --distribution official in place of Docker.`);
+  }
   try {
-    if (!mayHaveDocker(host.env)) throw new ServerError('No Docker engine answers.');
-    const { findImage, startContainer } = await import('./docker.js');
-    const image = await findImage(target, host);
-    return {
-      engine: 'docker',
-      id: hashOf([specOf(target), image.id]),
-      start: (later) => startContainer(image, target, later),
-    };
+    return await dockerBuild(target, context);
   } catch (error) {
     if (!(error instanceof ServerError)) throw error;
-    if (target.engine === 'docker')
-      throw new ServerError(`${error.message} To do without Docker, pass --engine jvm or --url.`);
-    return jvmBuild(target, host, `${error.message} A Java process is used instead.`);
+    if (target.engine === 'auto') return jvmBuild(target, context, `${error.message} A Java process is used instead.`);
+    const otherWays = 'To do without Docker, pass --distribution official, --engine jvm or --url.';
+    throw new ServerError(`${error.message} ${otherWays}\n${DOCKER_ADVICE}`);
   }
 }
 
-function jvmBuild(target: OwnTarget, { env }: RunContext, why?: string): Build {
+async function dockerBuild(target: OwnTarget, context: RunContext): Promise<Build> {
+  if (!mayHaveDocker(context.env)) throw new ServerError(noEngineMessage(context.env));
+  const { findImage, startContainer } = await import('./docker.js');
+  const image = await findImage(target, context);
+  const spec = specOf(target);
   return {
-    engine: 'jvm',
-    id: hashOf([specOf(target), jvmBuildId(target, env)]),
-    start(host) {
-      if (why) host.notify(why);
-      return startJvm(target, host);
-    },
+    engine: 'docker',
+    spec,
+    id: hashOf([spec, image.id]),
+    start: (startContext) => startContainer(image, target, startContext),
   };
 }
 
-/** Looks where testcontainers would, and so saves half a second of loading it in vain. */
-function mayHaveDocker(env: NodeJS.ProcessEnv): boolean {
-  if (env.DOCKER_HOST)
-    return !env.DOCKER_HOST.startsWith('unix://') || existsSync(env.DOCKER_HOST.slice('unix://'.length));
-  const inHome = ['.testcontainers.properties', '.docker/run/docker.sock', '.docker/desktop/docker.sock'].map((path) =>
-    join(homedir(), path),
-  );
-  const runtime = [env.XDG_RUNTIME_DIR, `/run/user/${process.getuid?.()}`, '/var/run'].map(
-    (folder) => `${folder}/docker.sock`,
-  );
-  return process.platform === 'win32' || [...inHome, ...runtime].some((path) => existsSync(path));
+/** `notice` is told when a server is started, which a run that finds all in the cache never does. */
+function jvmBuild(asked: OwnTarget, { env }: RunContext, notice?: string): Build {
+  const usesCachedArchive = asked.distribution === undefined && isOfficialCached(asked.version, env);
+  const target = usesCachedArchive ? { ...asked, distribution: OFFICIAL } : asked;
+  const spec = specOf(target);
+  return {
+    engine: 'jvm',
+    spec,
+    id: hashOf([spec, distributionId(target, env)]),
+    start(context) {
+      if (notice) context.notify(notice);
+      return startJvm(target, context);
+    },
+  };
 }

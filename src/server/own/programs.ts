@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { existsSync, realpathSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import type { RunContext } from '../context.js';
-import type { Warden } from './warden.js';
+import type { WorkFolder } from './download-cache.js';
 
 export function findProgram(name: string, env: NodeJS.ProcessEnv): string | undefined {
   const folders = (env.PATH ?? '').split(delimiter).filter(Boolean);
@@ -16,18 +16,27 @@ export function findJavaHome(env: NodeJS.ProcessEnv): string | undefined {
   return named ?? (onPath && dirname(dirname(realpathSync(onPath))));
 }
 
-/** Runs a program to its end, under a warden. Gives its output if it failed. */
-export async function failureOf(
+/** Runs a program to its end in a work folder. It does not outlive us. */
+export async function runProgram(
   program: string,
   args: string[],
-  cwd: string,
-  warden: Warden,
+  work: WorkFolder,
   { env, signal }: RunContext,
-): Promise<string | undefined> {
-  const child = spawn(program, args, { cwd, env, signal, detached: true, stdio: ['ignore', 'pipe', 'pipe'] });
-  if (child.pid) warden.watch({ processGroup: child.pid });
+): Promise<{ isOk: boolean; output: string }> {
+  const child = spawn(program, args, {
+    cwd: work.path,
+    env,
+    signal,
+    detached: true,
+    stdio: ['ignore', 'pipe', 'pipe'],
+  });
+  if (child.pid) work.cleanup.add({ processGroup: child.pid });
   let output = '';
-  for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk: Buffer) => (output += chunk.toString()));
+  for (const stream of [child.stdout, child.stderr]) {
+    stream.setEncoding('utf8').on('data', (text: string) => {
+      output += text;
+    });
+  }
   const [code] = (await once(child, 'close')) as [number | null];
-  return code === 0 ? undefined : output;
+  return { isOk: code === 0, output };
 }

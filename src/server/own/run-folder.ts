@@ -15,50 +15,61 @@ import {
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { ancestors } from '../../source/files.js';
-import type { Warden } from './warden.js';
+import type { Cleanup } from './cleanup.js';
 
 const NOBODY = 65534;
-const MEMORY = '/dev/shm';
+const IN_MEMORY = '/dev/shm';
 /** A collector's flags would clash with ours, and its log would be written into the distribution. */
-const UNWANTED_OPTION = /GC|CMS|G1|-Xlog|ErrorFile|HeapDump|InitiatingHeap|Tenuring|-Xm[sx]/;
+const UNWANTED_JVM_OPTION = /GC|CMS|G1|-Xlog|ErrorFile|HeapDump|InitiatingHeap|Tenuring|-Xm[sx]/;
 
 export interface RunFolder {
   /** Holds `config`, `logs`, `repo` and `tmp`. */
   root: string;
   data: string;
+  /** The distribution, at a place where the node can read it. */
   home: string;
-  /** Given when we are root, as whom Elasticsearch refuses to run. */
+  /** The user that the node runs as. Given when we are root, as whom Elasticsearch refuses to run. */
   uid?: number;
 }
 
+/** What is laid over the distribution's own config: first a folder, and then files by name. */
+interface ConfigAdditions {
+  folder?: string;
+  files?: Record<string, string>;
+}
+
 /** Makes the folders of one node. The distribution itself is never written to. */
-export function makeRunFolder(home: string, configDir: string | undefined, warden: Warden): RunFolder {
+export function makeRunFolder(home: string, additions: ConfigAdditions, cleanup: Cleanup): RunFolder {
   const uid = process.getuid?.() === 0 ? NOBODY : undefined;
-  const own = (path: string): void => (uid === undefined ? undefined : chownSync(path, uid, uid));
-  const temporary = (parent: string): string => {
+  const canNodeEnter = (folder: string): boolean => uid === undefined || isOpenToAll(folder);
+  const giveToNode = (path: string): void => {
+    if (uid !== undefined) chownSync(path, uid, uid);
+  };
+  const temporaryIn = (parent: string): string => {
     const folder = mkdtempSync(join(parent, 'doctest-node-'));
-    warden.watch({ folder });
-    own(folder);
+    cleanup.add({ folder });
+    giveToNode(folder);
     return folder;
   };
-  const root = temporary(uid === undefined || isOpenToAll(tmpdir()) ? tmpdir() : '/tmp');
-  const config = join(root, 'config');
-  for (const source of [join(home, 'config'), configDir]) if (source) mirror(source, config, false);
-  const options = join(config, 'jvm.options');
-  const kept = readFileSync(options, 'utf8')
-    .split('\n')
-    .filter((line) => !UNWANTED_OPTION.test(line));
-  writeFileSync(options, kept.join('\n'));
+
+  const root = temporaryIn(canNodeEnter(tmpdir()) ? tmpdir() : '/tmp');
+  writeConfig(join(root, 'config'), home, additions);
   for (const name of ['logs', 'repo', 'tmp', 'data']) mkdirSync(join(root, name));
-  for (const name of readdirSync(root, { recursive: true, encoding: 'utf8' })) own(join(root, name));
-  const isReadable = uid === undefined || isOpenToAll(join(home, 'lib'));
-  if (!isReadable) mirror(home, join(root, 'home'), true);
-  return {
-    root,
-    data: hasRoomInMemory() ? temporary(MEMORY) : join(root, 'data'),
-    home: isReadable ? home : join(root, 'home'),
-    uid,
-  };
+  for (const name of readdirSync(root, { recursive: true, encoding: 'utf8' })) giveToNode(join(root, name));
+
+  const data = hasRoomInMemory() ? temporaryIn(IN_MEMORY) : join(root, 'data');
+  if (canNodeEnter(join(home, 'lib'))) return { root, data, home, uid };
+  copyReadable(home, join(root, 'home'), { mayLink: true });
+  return { root, data, home: join(root, 'home'), uid };
+}
+
+function writeConfig(config: string, home: string, { folder, files = {} }: ConfigAdditions): void {
+  copyReadable(join(home, 'config'), config, { mayLink: false });
+  if (folder) copyReadable(folder, config, { mayLink: false });
+  for (const [name, content] of Object.entries(files)) writeFileSync(join(config, name), content);
+  const jvmOptions = join(config, 'jvm.options');
+  const lines = readFileSync(jvmOptions, 'utf8').split('\n');
+  writeFileSync(jvmOptions, lines.filter((line) => !UNWANTED_JVM_OPTION.test(line)).join('\n'));
 }
 
 function isOpenToAll(folder: string): boolean {
@@ -66,25 +77,33 @@ function isOpenToAll(folder: string): boolean {
 }
 
 function hasRoomInMemory(): boolean {
-  if (!existsSync(MEMORY)) return false;
-  const { bavail, bsize } = statfsSync(MEMORY);
+  if (!existsSync(IN_MEMORY)) return false;
+  const { bavail, bsize } = statfsSync(IN_MEMORY);
   return bavail * bsize > 2 ** 30;
 }
 
-/** Copies a tree so that anyone can read it. Hard links make that instant, where they can be had. */
-function mirror(from: string, to: string, mayLink: boolean): void {
-  const { mode } = statSync(from);
-  if (statSync(from).isDirectory()) {
+/** Copies a tree so that anyone can read the copy. Hard links make that instant, for files that will not be changed. */
+function copyReadable(from: string, to: string, options: { mayLink: boolean }): void {
+  const stats = statSync(from);
+  if (stats.isDirectory()) {
     mkdirSync(to, { recursive: true });
     chmodSync(to, 0o755);
-    for (const name of readdirSync(from)) mirror(join(from, name), join(to, name), mayLink);
+    for (const name of readdirSync(from)) copyReadable(join(from, name), join(to, name), options);
     return;
   }
-  try {
-    if (mayLink && mode & 0o004) return linkSync(from, to);
-  } catch {
-    // It is on another file system.
-  }
+  const isReadableByAll = (stats.mode & 0o004) !== 0;
+  if (options.mayLink && isReadableByAll && tryLink(from, to)) return;
   copyFileSync(from, to);
-  chmodSync(to, mode & 0o100 ? 0o755 : 0o644);
+  const isExecutable = (stats.mode & 0o100) !== 0;
+  chmodSync(to, isExecutable ? 0o755 : 0o644);
+}
+
+/** Fails when the two are on different file systems. */
+function tryLink(from: string, to: string): boolean {
+  try {
+    linkSync(from, to);
+    return true;
+  } catch {
+    return false;
+  }
 }

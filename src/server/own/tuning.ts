@@ -1,4 +1,5 @@
 // How our own servers differ from a default one. docs/servers.md lists every setting and option of this file.
+import type { OwnTarget } from '../../config/target.js';
 import { isAtLeast } from '../../syntax/version.js';
 
 /** A node refuses to start with a setting that it does not know, so each says which nodes know it. */
@@ -48,6 +49,16 @@ const WITH_SECURITY: Setting[] = [
   { key: 'xpack.security.authc.api_key.enabled', value: 'true', since: '6.7.0' },
 ];
 
+/** Most of inference needs a paid licence. */
+const TRIAL_LICENSE: Setting = { key: 'xpack.license.self_generated.type', value: 'trial', modules: ['x-pack-core'] };
+
+/** These go over the user's settings, since a node without security must not be opened to the network. */
+export const LOOPBACK = {
+  'network.host': '127.0.0.1',
+  'http.bind_host': '127.0.0.1',
+  'transport.bind_host': '127.0.0.1',
+};
+
 /** What is known of a node before it starts. */
 export interface NodeContents {
   version: string;
@@ -55,9 +66,12 @@ export interface NodeContents {
   modules?: readonly string[];
 }
 
-export function nodeSettings(node: NodeContents, hasSecurity: boolean): Record<string, string> {
-  const wanted = [...SETTINGS, ...(hasSecurity ? WITH_SECURITY : WITHOUT_SECURITY)];
-  return Object.fromEntries(wanted.filter((setting) => knows(node, setting)).map(({ key, value }) => [key, value]));
+/** Ours, and over them the user's. */
+export function nodeSettings(node: NodeContents, target: OwnTarget): Record<string, string> {
+  const wanted = [...SETTINGS, ...(target.security ? WITH_SECURITY : WITHOUT_SECURITY)];
+  if (target.inference === 'stand-in') wanted.push(TRIAL_LICENSE);
+  const known = wanted.filter((setting) => knows(node, setting));
+  return { ...Object.fromEntries(known.map(({ key, value }) => [key, value])), ...target.settings };
 }
 
 function knows(node: NodeContents, { modules, since, before }: Setting): boolean {
