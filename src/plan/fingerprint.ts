@@ -32,7 +32,7 @@ export function scenarioFingerprint({ page, before, after, snippets, settings, i
   const { allowedWarnings, crossCheck, maxPages, timeoutMs, tripleQuotes } = settings;
   const ofSnippets = snippets.map(
     ({ language, steps, responses, setups, teardowns, skip, annotations, block, diagnostics }) => [
-      [language, skip?.reason, block.appliesTo ?? block.since, diagnostics.map(({ rule }) => rule)],
+      [language, skip?.reason, block.appliesTo, diagnostics.map(({ rule }) => rule)],
       [[...annotations.flags.keys()], annotations.warnings, annotations.pollMs],
       [
         steps?.map(stepFingerprint),

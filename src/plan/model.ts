@@ -32,6 +32,8 @@ export interface Setup {
   /** For a setup whose requests depend on the server's version. `steps` then holds those for the newest. */
   stepsFor?(version: string): Step[];
   responses: Expected[];
+  /** The snippet of an earlier page that this one stands for, where the page continues that one. */
+  earlier?: { snippet: Snippet; isTutorial: boolean };
   /** It cannot run when one of these is an error. */
   diagnostics: Diagnostic[];
 }
@@ -71,6 +73,8 @@ export interface Snippet {
   annotations: Annotations;
   /** Missing when the block cannot be read. */
   steps?: Step[];
+  /** Whether a block that cannot be read seems to hold a write. */
+  mayWrite: boolean;
   /** The text of an `esql` block, as it is sent. */
   query?: Excerpt;
   responses: Expected[];
@@ -94,6 +98,8 @@ export interface Scenario {
   before: Setup[];
   after: Setup[];
   snippets: Snippet[];
+  /** Every snippet of the page, in order. It stays whole when a run takes only some of them. */
+  pageSnippets: readonly Snippet[];
 }
 
 export interface PagePlan {

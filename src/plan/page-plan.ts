@@ -18,7 +18,13 @@ interface Group {
   responses: Annotated[];
 }
 
-export function planPage(page: Page, settings: Settings, setups: Setups, curl?: CurlInputs): PagePlan {
+export function planPage(
+  page: Page,
+  settings: Settings,
+  setups: Setups,
+  curl?: CurlInputs,
+  inherited: readonly Setup[] = [],
+): PagePlan {
   const diagnostics = [...page.diagnostics];
   const blocks = page.blocks
     .filter((block, index) => !block.table || isResultTable(block, page.blocks[index - 1]))
@@ -37,7 +43,7 @@ export function planPage(page: Page, settings: Settings, setups: Setups, curl?: 
   const entries: Entry[] = [];
   const after: Setup[] = [];
   const occurrences = new Map<string, number>();
-  let before: Setup[] = [];
+  let before = [...inherited];
   for (const { role, request, responses } of groupBlocks(blocks, diagnostics)) {
     const { text } = request.block.content;
     const key = `${request.block.inclusion?.number ?? 0} ${text}`;
@@ -52,12 +58,14 @@ export function planPage(page: Page, settings: Settings, setups: Setups, curl?: 
     }
   }
 
+  const pageSnippets = entries.map(({ snippet }) => snippet);
   const scenarios = (isTutorial ? tutorialParts(entries) : chains(entries)).map((part): Scenario => ({
     page,
     settings,
     isTutorial,
     before: part[0]?.before ?? [],
     after,
+    pageSnippets,
     snippets: part.map(({ snippet }) => snippet),
   }));
   addImpliedSetups(scenarios, setups);
@@ -80,11 +88,7 @@ function groupBlocks(blocks: readonly Annotated[], diagnostics: Diagnostic[]): G
     const role = roleOf(block, annotations);
     const last = groups.at(-1);
     if (role === 'prose') {
-      const mayBeResponse =
-        last !== undefined &&
-        last.request === blocks[index - 1] &&
-        !last.request.annotations.skip &&
-        !(block.appliesTo ?? block.since);
+      const mayBeResponse = last !== undefined && last.request === blocks[index - 1] && !last.request.annotations.skip;
       const suspicion = suspicionOf(block, annotations, mayBeResponse && roleAt(blocks, index + 1) !== 'response');
       diagnostics.push(...annotations.diagnostics, ...(suspicion ? [suspicion] : []));
       for (const found of block.diagnostics) {

@@ -30,6 +30,7 @@ export function snippetOf(id: string, request: Annotated, shown: readonly Annota
     id,
     language: block.language === 'esql' ? 'esql' : 'console',
     isGuessed: false,
+    mayWrite: block.language !== 'esql',
     block,
     annotations,
     responses: [],
