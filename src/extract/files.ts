@@ -1,5 +1,5 @@
-import { existsSync, realpathSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { existsSync, lstatSync, realpathSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import { isInside, readSource, reportedName } from '../source/files.js';
 import { Source } from '../source/source.js';
 
@@ -10,6 +10,7 @@ export type Overlay = ReadonlyMap<string, string>;
 export class ProjectFiles {
   private readonly sources = new Map<string, Promise<Source>>();
   private readonly nearest = new Map<string, string | undefined>();
+  private readonly realFolders = new Map<string, string>();
 
   constructor(
     private readonly cwd: string,
@@ -32,8 +33,7 @@ export class ProjectFiles {
   /** Refuses a file outside the project, also where a link leads there. */
   async readInside(root: string, path: string): Promise<Source> {
     const isWithin =
-      isInside(root, path) &&
-      (this.overlay.has(path) || isInside(realpathSync.native(root), realpathSync.native(path)));
+      isInside(root, path) && (this.overlay.has(path) || isInside(this.realFolder(root), this.realPath(path)));
     if (!isWithin) throw new Error('it is outside the project');
     return this.read(path);
   }
@@ -43,6 +43,18 @@ export class ProjectFiles {
     const path = this.nearestPath(root, folder, names);
     if (path === undefined) return undefined;
     return this.sources.get(path) ?? this.readInside(root, path).catch(() => undefined);
+  }
+
+  /** Resolving a whole path is slow, so that of each folder is kept. */
+  private realPath(path: string): string {
+    if (lstatSync(path).isSymbolicLink()) return realpathSync.native(path);
+    return join(this.realFolder(dirname(path)), basename(path));
+  }
+
+  private realFolder(folder: string): string {
+    const real = this.realFolders.get(folder) ?? realpathSync.native(folder);
+    this.realFolders.set(folder, real);
+    return real;
   }
 
   private nearestPath(root: string, folder: string, names: readonly string[]): string | undefined {

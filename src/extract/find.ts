@@ -14,6 +14,11 @@ export interface FoundPage {
   isNamed: boolean;
 }
 
+/** Two paths that links lead to the same file have the same real path. */
+interface PageFile extends FoundPage {
+  realPath: string;
+}
+
 interface IgnoreFile {
   folder: string;
   rules: Ignore;
@@ -22,8 +27,7 @@ interface IgnoreFile {
 /** Turns `path[:line]` arguments into pages, each once, in the same order on every machine. */
 export function findPages(args: readonly string[], cwd: string): FoundPage[] {
   const byRealPath = new Map<string, FoundPage>();
-  for (const page of args.flatMap((arg) => pagesAt(arg, cwd))) {
-    const realPath = realPathOf(page.path);
+  for (const { realPath, ...page } of args.flatMap((arg) => pagesAt(arg, cwd))) {
     const known = byRealPath.get(realPath);
     byRealPath.set(realPath, known ? joined(known, page) : page);
   }
@@ -36,18 +40,16 @@ export function parsePlace(arg: string, cwd: string): { name: string; line?: num
   return match ? { name: match[1] ?? arg, line: Number(match[2]) } : { name: arg };
 }
 
-function pagesAt(arg: string, cwd: string): FoundPage[] {
+function pagesAt(arg: string, cwd: string): PageFile[] {
   const { name, line } = parsePlace(arg, cwd);
   const path = resolve(cwd, name);
   if (!existsSync(path)) throw new UsageError(`There is no file or folder ${name}.`);
-  if (statSync(path).isDirectory()) {
-    return pagesUnder(path, ignoreFilesAbove(path)).map((found) => ({ path: found, isNamed: false }));
-  }
+  if (statSync(path).isDirectory()) return pagesUnder(path, ignoreFilesAbove(path));
   if (!markupOf(path)) {
     const extensions = `${PAGE_EXTENSIONS.slice(0, -1).join(', ')} or ${PAGE_EXTENSIONS.at(-1)}`;
     throw new UsageError(`${name} is not a page. Pages end in ${extensions}.`);
   }
-  return [{ path, lines: line === undefined ? undefined : [line], isNamed: true }];
+  return [{ path, realPath: realPathOf(path), lines: line === undefined ? undefined : [line], isNamed: true }];
 }
 
 /** A link that leads nowhere keeps its own path, and is reported when it is read. */
@@ -64,7 +66,8 @@ function joined(first: FoundPage, second: FoundPage): FoundPage {
   return { path: first.path, lines, isNamed: first.isNamed || second.isNamed };
 }
 
-function pagesUnder(folder: string, inherited: readonly IgnoreFile[]): string[] {
+function pagesUnder(folder: string, inherited: readonly IgnoreFile[]): PageFile[] {
+  const realFolder = realPathOf(folder);
   const ignoreFiles = [...inherited, ...ignoreFileIn(folder)];
   return entriesOf(folder).flatMap((entry) => {
     const path = join(folder, entry.name);
@@ -74,7 +77,9 @@ function pagesUnder(folder: string, inherited: readonly IgnoreFile[]): string[] 
     }
     // Files whose names begin with a dot are editors' lock files, or the metadata that macOS leaves.
     const isPage = (entry.isFile() || entry.isSymbolicLink()) && !entry.name.startsWith('.') && markupOf(path);
-    return isPage && !isIgnored(ignoreFiles, path, false) ? [path] : [];
+    if (!isPage || isIgnored(ignoreFiles, path, false)) return [];
+    const realPath = entry.isSymbolicLink() ? realPathOf(path) : join(realFolder, entry.name);
+    return [{ path, realPath, isNamed: false }];
   });
 }
 

@@ -6,10 +6,9 @@ import { errorCodeOf, UsageError } from '../diagnostics/errors.js';
 import type { Block } from '../extract/page.js';
 import { isInside } from '../source/files.js';
 import { matchesWildcard } from '../syntax/wildcard.js';
+import { namesRead } from './implied-setups.js';
 import { setupsOf, type PagePlan, type Scenario } from './model.js';
-
-const setupNameOf = (name: string): string | undefined => name.split('.')[0];
-const namesRead = ({ query }: Scenario['snippets'][number]): string[] => query?.text.match(/[\w*.-]+/g) ?? [];
+import { setupNameOf } from './setups.js';
 
 /** The files that differ from where the work branched off `ref`, uncommitted and new ones too. */
 export async function changedFiles(ref: string, folder: string): Promise<Set<string>> {

@@ -16,8 +16,6 @@ export type { Overlay };
 export class Loader {
   private readonly files: ProjectFiles;
   private readonly setups = new Map<string, Promise<Setups>>();
-  /** Many pages of a tree have the same fences in the same order, and then share one parse. */
-  private readonly parses = new Map<string, Promise<unknown>>();
 
   constructor(
     private readonly cwd: string,
@@ -51,14 +49,8 @@ export class Loader {
       attributes,
       include: (file) => this.files.readInside(root, file),
       findAbove: (folder, names) => this.files.findAbove(root, folder, names),
-      remember: (text, parse) => this.parseOnce(text, parse),
+      remember: this.remember,
     });
-  }
-
-  private parseOnce<T>(text: string, parse: () => Promise<T>): Promise<T> {
-    const parsing = this.parses.get(text) ?? this.remember(text, parse);
-    this.parses.set(text, parsing);
-    return parsing as Promise<T>;
   }
 
   private setupsFor({ setups: folder, tripleQuotes }: Settings): Promise<Setups> {

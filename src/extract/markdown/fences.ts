@@ -5,7 +5,8 @@ import type { Comments } from '../comments.js';
 import { joinLines } from '../content.js';
 import type { BareBlock, Surroundings } from '../page.js';
 import { columnsOf, lengthOfColumns } from './indentation.js';
-import { parseInfo } from './info.js';
+import { holdsMarkdown, parseInfo } from './info.js';
+import type { Fence } from './outline.js';
 import { quoteDepthOf, skeletonOf } from './skeleton.js';
 import { withVariables, type Variables } from './variables.js';
 
@@ -28,10 +29,12 @@ export async function findFences(
 ): Promise<FencedLines[]> {
   if (!source.text.includes('```') && !source.text.includes('~~~')) return [];
   const { lines, lineNumbers } = skeletonOf(source, firstLine);
-  const fences = await surroundings.remember(lines.join('\n'), async () => {
-    const { fencesOf } = await import('./outline.js');
-    return fencesOf(lines);
-  });
+  const fences =
+    simplePairs(lines) ??
+    (await surroundings.remember(lines.join('\n'), async () => {
+      const { fencesOf } = await import('./outline.js');
+      return fencesOf(lines);
+    }));
   const afterLastLine = source.text.endsWith('\n') ? source.lineCount : source.lineCount + 1;
   const lineAt = (index: number): number => lineNumbers[index] ?? afterLastLine;
   return fences.map(({ opening, last, isClosed, info }) => ({
@@ -40,6 +43,18 @@ export async function findFences(
     isClosed,
     info,
   }));
+}
+
+/** On most pages each fence is closed by the next, and none is quoted or nested. These need not wait for remark to load. */
+export function simplePairs(lines: readonly string[]): Fence[] | undefined {
+  const fences: Fence[] = [];
+  for (let opening = 0; opening < lines.length; opening += 2) {
+    const [, marker, rest = ''] = /^[ \t]*(`{3,}|~{3,})([^`]*)$/.exec(lines[opening] ?? '') ?? [];
+    const info = rest.trim();
+    if (marker === undefined || lines[opening + 1]?.trim() !== marker || holdsMarkdown(info)) return undefined;
+    fences.push({ opening, last: opening + 1, isClosed: true, info });
+  }
+  return fences;
 }
 
 export function readFence(
