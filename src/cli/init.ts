@@ -1,13 +1,35 @@
 import { existsSync } from 'node:fs';
 import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
-import { DEFAULT_VERSION } from '../config/choices.js';
+import { DEFAULT_VERSION, LANGUAGES, type FurtherLanguage } from '../config/choices.js';
 import { CONFIG_NAMES } from '../config/file.js';
-import { causeOf, UsageError } from '../diagnostics/errors.js';
+import type { Config } from '../config/schema.js';
+import { causeOf, DoctestError, UsageError } from '../diagnostics/errors.js';
+import { DOCSET_NAMES } from '../extract/markdown/docset.js';
+import type { Snippet } from '../plan/model.js';
+import { planProject } from '../plan/plan-project.js';
+import { openProject } from '../plan/project.js';
 import { reportedName } from '../source/files.js';
 import type { Arguments } from './arguments.js';
+import { configOfElasticBuild } from './elastic-build.js';
 import { ownPackage } from './help.js';
 import type { Terminal } from './terminal.js';
+
+/** docs-builder publishes the pages of 9.0 and later, many of which the default version cannot run. */
+const DOCS_BUILDER_VERSION = '9.5.0';
+const BASELINE = 'doctest-baseline.json';
+/** The flags that go into the config. None holds a secret. */
+const KEYS_FROM_FLAGS = [
+  'server',
+  'engine',
+  'image',
+  'distribution',
+  'security',
+  'inference',
+  'languages',
+  'setups',
+  'baseline',
+] as const;
 
 const EXAMPLE = `# An example page
 
@@ -35,30 +57,74 @@ GET /planets/_doc/1
 Change a number to see a failure, and mend it with \`npx doctest docs/ --update\`.
 `;
 
-/** Writes a config and an example page. It never overwrites a file. */
-export async function init({ operands: [docs = 'docs'] }: Arguments, { cwd, stdout }: Terminal): Promise<number> {
-  const config = { $schema: `./node_modules/${ownPackage().name}/dist/config.schema.json`, server: DEFAULT_VERSION };
-  const configPaths = CONFIG_NAMES.map((name) => join(cwd, name));
-  const files: [string, string][] = [
-    [
-      configPaths.find((path) => existsSync(path)) ?? join(cwd, 'doctest.config.json'),
-      `${JSON.stringify(config, null, 2)}\n`,
-    ],
-    [resolve(cwd, docs, 'doctest-example.md'), EXAMPLE],
-  ];
-  for (const [path, content] of files) {
-    const name = reportedName(path, cwd);
-    if (existsSync(path)) {
-      stdout.write(`Kept ${name}, which is there already.\n`);
-      continue;
-    }
-    await mkdir(dirname(path), { recursive: true })
-      .then(() => writeFile(path, content, { flag: 'wx' }))
-      .catch((error: unknown) => {
-        throw new UsageError(`Cannot write ${name}: ${causeOf(error)}.`);
-      });
-    stdout.write(`Wrote ${name}.\n`);
+/** Writes a config that fits the pages, and an example page unless a build publishes them. It overwrites no file. */
+export async function init({ operands, flags }: Arguments, terminal: Terminal): Promise<number> {
+  const { cwd, stdout } = terminal;
+  const docs = resolve(cwd, operands[0] ?? (hasDocset(cwd) ? '.' : 'docs'));
+  const ofBuild = configOfElasticBuild(docs, cwd);
+  const isPublished = hasDocset(docs) || ofBuild !== undefined;
+
+  const existing = CONFIG_NAMES.map((name) => join(cwd, name)).find((path) => existsSync(path));
+  const config: Config = {
+    $schema: `./node_modules/${ownPackage().name}/dist/config.schema.json`,
+    server: hasDocset(docs) ? DOCS_BUILDER_VERSION : DEFAULT_VERSION,
+    ...ofBuild,
+  };
+  if (isPublished) config.baseline = BASELINE;
+  if (existing === undefined && !flags.languages) {
+    config.languages = await languagesIn(isPublished || operands.length > 0 ? docs : cwd, terminal);
   }
-  stdout.write(`Now run: npx doctest ${docs.replace(/\/*$/, '/')}\n`);
+  for (const key of KEYS_FROM_FLAGS) if (flags[key] !== undefined) Object.assign(config, { [key]: flags[key] });
+  await writeUnlessThere(
+    existing ?? join(cwd, 'doctest.config.json'),
+    `${JSON.stringify(config, null, 2)}\n`,
+    terminal,
+  );
+  if (!isPublished) await writeUnlessThere(join(docs, 'doctest-example.md'), EXAMPLE, terminal);
+
+  const folder = `${reportedName(docs, cwd) || '.'}/`;
+  const run = `npx doctest ${folder}${isPublished && existing === undefined ? ' --update-baseline' : ''}`;
+  stdout.write(ofBuild ? `Now run: npx doctest import ${folder}build.gradle\nAnd then: ${run}\n` : `Now run: ${run}\n`);
   return 0;
+}
+
+function hasDocset(folder: string): boolean {
+  return DOCSET_NAMES.some((name) => existsSync(join(folder, name)));
+}
+
+/** The further languages in which the pages hold requests that can run. With none, the config should not say. */
+async function languagesIn(folder: string, { cwd, env, signal }: Terminal): Promise<FurtherLanguage[] | undefined> {
+  // A folder that is not there yet, or that holds no page, is what a new project looks like.
+  const project = await openProject({ paths: [folder], cwd, env, flags: { languages: [...LANGUAGES] } }).catch(
+    (error: unknown) => {
+      if (!(error instanceof DoctestError)) throw error;
+    },
+  );
+  if (!project) return undefined;
+  const { scenarios } = await planProject(project, { cwd, signal, remember: (_, parse) => parse() });
+  signal.throwIfAborted();
+  const runnable = scenarios.flatMap(({ snippets }) => snippets).filter(({ skip, steps }) => !skip && steps);
+  const used = new Set(runnable.map(furtherLanguageOf));
+  const languages = LANGUAGES.filter((language) => used.has(language));
+  return languages.length > 0 ? languages : undefined;
+}
+
+function furtherLanguageOf({ language, block }: Snippet): FurtherLanguage | undefined {
+  if (language === 'esql') return block.language === 'esql' ? undefined : 'embedded';
+  return language === 'console' ? undefined : language;
+}
+
+async function writeUnlessThere(path: string, content: string, { cwd, stdout }: Terminal): Promise<void> {
+  const name = reportedName(path, cwd);
+  if (existsSync(path)) {
+    stdout.write(`Kept ${name}, which is there already.\n`);
+    return;
+  }
+  try {
+    await mkdir(dirname(path), { recursive: true });
+    await writeFile(path, content, { flag: 'wx' });
+  } catch (error) {
+    throw new UsageError(`Cannot write ${name}: ${causeOf(error)}.`);
+  }
+  stdout.write(`Wrote ${name}.\n`);
 }
