@@ -44,6 +44,8 @@ async function dispatch(args: Arguments, terminal: Terminal): Promise<number> {
       return (await import('./server.js')).server(args, terminal);
     case 'clean':
       return (await import('./clean.js')).clean(args, terminal);
+    case 'import':
+      return (await import('./import.js')).importSetups(args, terminal);
     case 'init':
       return (await import('./init.js')).init(args, terminal);
   }
