@@ -60,6 +60,8 @@ function pathParameters(route: Route, segments: readonly string[]): Description[
 
 function effectOf({ method, body: [body] }: Request, { api }: Route, path: Description['path']): Effect {
   if (INDEX_WRITES.has(api)) return 'indices';
+  // This GET creates a token.
+  if (api === 'security.enroll_kibana') return 'cluster';
   // From 8.0 on, `POST /logs/_doc/_search` is no search: it writes a document with the id `_search`.
   if (method === 'POST' && path.type === '_doc') return 'indices';
   if (!QUERIES.includes(api)) return isGet(method) || INSPECTIONS.includes(api) ? 'inspect' : 'cluster';

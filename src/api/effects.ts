@@ -187,3 +187,43 @@ export const INDEX_CHANGES: readonly ApiName[] = [
   'indices.update_aliases',
   'indices.upgrade',
 ];
+
+/** Writes that leave nothing but indices behind, yet reach beyond what they name: to a task, a node or another cluster. */
+export const INDIRECT_WRITES: readonly ApiName[] = [
+  'cancel_reindex', 'ccr.follow', 'ccr.forget_follower', 'ccr.pause_follow', 'ccr.resume_follow', 'ccr.unfollow', 'delete_by_query_rethrottle',
+  'nodes.reload_secure_settings', 'reindex_rethrottle', 'tasks.cancel', 'update_by_query_rethrottle',
+];
+
+/** Writes to the system index of a feature that no listing of ours covers. Resetting the features undoes them. */
+export const SYSTEM_INDEX_WRITES: readonly ApiName[] = [
+  'connector.check_in', 'connector.delete', 'connector.last_sync', 'connector.post', 'connector.put', 'connector.secret_delete', 'connector.secret_post', 'connector.secret_put',
+  'connector.sync_job_cancel', 'connector.sync_job_check_in', 'connector.sync_job_claim', 'connector.sync_job_delete', 'connector.sync_job_error', 'connector.sync_job_post',
+  'connector.sync_job_update_stats', 'connector.update_active_filtering', 'connector.update_api_key_id', 'connector.update_configuration', 'connector.update_error',
+  'connector.update_features', 'connector.update_filtering', 'connector.update_filtering_validation', 'connector.update_index_name', 'connector.update_name',
+  'connector.update_native', 'connector.update_pipeline', 'connector.update_scheduling', 'connector.update_service_type', 'connector.update_status',
+  'fleet.delete_secret', 'fleet.post_secret', 'logstash.delete_pipeline', 'logstash.put_pipeline',
+  'ml.delete_expired_data', 'ml.delete_filter', 'ml.delete_trained_model', 'ml.delete_trained_model_alias', 'ml.put_filter', 'ml.put_trained_model', 'ml.put_trained_model_alias',
+  'ml.put_trained_model_definition_part', 'ml.put_trained_model_vocabulary', 'ml.start_trained_model_deployment', 'ml.stop_trained_model_deployment', 'ml.update_filter', 'ml.update_trained_model_deployment',
+  'security.activate_user_profile', 'security.bulk_delete_role', 'security.bulk_put_role', 'security.bulk_update_api_keys', 'security.change_password', 'security.clone_api_key', 'security.create_api_key',
+  'security.create_cross_cluster_api_key', 'security.create_service_token', 'security.delegate_pki', 'security.delete_privileges', 'security.delete_service_token',
+  'security.disable_user', 'security.disable_user_profile', 'security.enable_user', 'security.enable_user_profile', 'security.enroll_kibana', 'security.get_token', 'security.grant_api_key',
+  'security.invalidate_api_key', 'security.invalidate_token', 'security.oidc_authenticate', 'security.oidc_logout', 'security.put_privileges', 'security.saml_authenticate',
+  'security.saml_complete_logout', 'security.saml_invalidate', 'security.saml_logout', 'security.update_api_key', 'security.update_cross_cluster_api_key', 'security.update_settings',
+  'security.update_user_profile_data', 'watcher.update_settings',
+];
+
+/** Writes that do not say what they change. A listing of everything shows it. */
+export const SWEEPING_WRITES: readonly ApiName[] = [
+  '_internal.delete_desired_balance', 'cluster.reroute', 'dangling_indices.delete_dangling_index', 'dangling_indices.import_dangling_index', 'features.reset_features',
+  'ilm.migrate_to_data_tiers', 'indices.cancel_migrate_reindex', 'indices.migrate_reindex', 'migration.post_feature_upgrade', 'migration.upgrade', 'monitoring.bulk',
+  'nodes.clear_repositories_metering_archive', 'search_application.delete_behavioral_analytics', 'search_application.post_behavioral_analytics_event', 'search_application.put_behavioral_analytics',
+  'slm.execute_retention', 'transform.upgrade_transforms',
+  // These only take back writes that we cannot undo, and those have cost a restart already.
+  '_internal.delete_desired_nodes', 'cluster.delete_voting_config_exclusions', 'project.delete_routing', 'shutdown.delete_node',
+];
+
+/** Writes that we cannot undo. */
+export const PERMANENT_WRITES: readonly ApiName[] = [
+  '_internal.update_desired_nodes', 'cluster.post_voting_config_exclusions', 'license.delete', 'license.post', 'license.post_start_basic', 'license.post_start_trial',
+  'project.create_many_routing', 'project.create_routing', 'shutdown.put_node',
+];

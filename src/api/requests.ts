@@ -16,7 +16,11 @@ export function sqlRequest(query: string, format?: string): Request {
 
 /** One of our own requests as a server of this version takes it. A page's requests are sent as they are written. */
 export function forVersion<T extends Request>(request: T, version: string): T {
-  return isAtLeast(version, '7.0.0') ? request : { ...request, target: withXpackPrefix(request.target) };
+  return { ...request, target: targetForVersion(request.target, version) };
+}
+
+export function targetForVersion(target: string, version: string): string {
+  return isAtLeast(version, '7.0.0') ? target : withXpackPrefix(target);
 }
 
 /** An ES|QL request, asynchronous or not, as one that answers at once. It keeps the body and the headers. */

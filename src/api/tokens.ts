@@ -78,6 +78,38 @@ export function tokensIn(request: Request, reply: Reply): Token[] {
   return tokens;
 }
 
+/** Where a GET gives the stored result that an `async` token stands for. */
+export function resultPath({ closeAt, value }: Pick<Token, 'closeAt' | 'value'>): string {
+  return `${closeAt.replace(/\/delete$/, '')}/${encodeURIComponent(value)}`;
+}
+
+/** The stored result that a request deletes or stops. */
+export function resultEnded(request: Request): Pick<Token, 'closeAt' | 'value'> | undefined {
+  const { api, path } = describe(request);
+  const closeAt = api && ASYNC_APIS[api];
+  const ends = request.method === 'DELETE' || api === 'esql.async_query_stop';
+  return ends && closeAt && path.id ? { closeAt, value: path.id } : undefined;
+}
+
+/** The requests that close a token, in order. A task is cancelled and then waited for. */
+export function closingCalls({ kind, value, closeAt }: Token): { method: string; target: string; body?: object }[] {
+  switch (kind) {
+    case 'scroll':
+      return [{ method: 'DELETE', target: closeAt, body: { scroll_id: value } }];
+    case 'pit':
+      return [{ method: 'DELETE', target: closeAt, body: { id: value } }];
+    case 'cursor':
+      return [{ method: 'POST', target: closeAt, body: { cursor: value } }];
+    case 'async':
+      return [{ method: 'DELETE', target: `${closeAt}/${encodeURIComponent(value)}` }];
+    case 'task':
+      return [
+        { method: 'POST', target: `${closeAt}/${value}/_cancel` },
+        { method: 'GET', target: `${closeAt}/${value}?wait_for_completion=true` },
+      ];
+  }
+}
+
 /** The tokens that a request spells, in its path, its query string or its body. */
 export function tokensSpelled(request: Request): string[] {
   const tokens: string[] = [];

@@ -31,11 +31,14 @@ export interface UnknownPart {
   until?: string;
 }
 
+/** What Serverless answers for an API that it does not offer. */
+const GONE = 410;
+
 /** Whether the server turned a request down because it has no such API. Such a request changed nothing. */
-export function isUnknownApi({ status, text }: Reply): boolean {
+export function isUnknownApi({ status, text }: Pick<Reply, 'status' | 'text'>): boolean {
   const saysSo =
-    /no handler found|Incorrect HTTP method|Invalid index name \[_|failed to find action|can't start with '_'|api_not_available_exception/;
-  return status >= 400 && saysSo.test(text);
+    /no handler found|Incorrect HTTP method|Invalid index name \[_|failed to find action|can't start with '_'/;
+  return status === GONE || (status >= 400 && saysSo.test(text));
 }
 
 /** Whether some version has an API at this path, for any method. Any word is the path of an index, so `/users` is one. */

@@ -1,142 +1,175 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Request } from '../syntax/steps.js';
+import { isRead } from '../api/describe.js';
+import type { Reply } from '../api/reply.js';
+import { describeWrite, type Write } from '../api/writes.js';
 import { causeOf, DoctestError, ServerError } from '../diagnostics/errors.js';
-import { Client, clientLibrary, type SendLimits } from '../server/client.js';
-import type { Cluster } from './cluster.js';
+import { Client, type SendLimits } from '../server/client.js';
 import type { RunContext } from '../server/context.js';
 import { NoAnswerError, RejectedCallError } from '../server/errors.js';
 import { identify, untilQuiet, type Identity } from '../server/identity.js';
-import type { Reply } from '../api/reply.js';
-import { FirstState } from './state/first-state.js';
-import { LooseEnds } from './state/loose-ends.js';
 import { untilAborted } from '../server/own/abort.js';
 import type { RunningNode } from '../server/own/node.js';
+import type { Request } from '../syntax/steps.js';
+import type { Cluster } from './cluster.js';
+import { PendingWork } from './pending-work.js';
+import { FirstState } from './state/first-state.js';
+import { OpenTokens } from './state/open-tokens.js';
+import { OwnSnapshots } from './state/snapshots.js';
 
-/** How long a node that has stopped answering may take to end. */
-const DYING_MS = 5000;
+/** How long a node that has stopped answering may take to exit. */
+const EXIT_WAIT_MS = 5000;
 
-/** One node, from its start to its end. */
-interface Life {
+type StartNode = (context: RunContext) => Promise<RunningNode>;
+
+/** A running node and all that we keep track of on it. A restart makes a new one. */
+interface Server {
   node: RunningNode;
   client: Client;
   identity: Identity;
   firstState: FirstState;
-  looseEnds: LooseEnds;
-  isSound: boolean;
+  tokens: OpenTokens;
+  snapshots: OwnSnapshots;
+  pendingWork: PendingWork;
+  needsRestart: boolean;
 }
 
 /** A server that is ours alone. Whatever cannot be cleaned up is mended by a restart. */
 export class OwnCluster implements Cluster {
   private constructor(
-    private life: Life,
-    private readonly start: (host: RunContext) => Promise<RunningNode>,
-    private readonly host: RunContext,
+    private server: Server,
+    private readonly start: StartNode,
+    private readonly context: RunContext,
+    private readonly isShared: boolean,
   ) {}
 
-  static async open(start: (host: RunContext) => Promise<RunningNode>, host: RunContext): Promise<OwnCluster> {
-    return new OwnCluster(await begin(start, host), start, host);
+  /** A shared server is one that other processes write to, and that `resetAll` cleans after them. */
+  static async open(start: StartNode, context: RunContext, { isShared = true } = {}): Promise<OwnCluster> {
+    return new OwnCluster(await startServer(start, context, isShared), start, context, isShared);
   }
 
   get identity(): Identity {
-    return this.life.identity;
+    return this.server.identity;
   }
 
   get url(): string {
-    return this.life.node.url;
+    return this.server.node.url;
   }
 
   get exited(): Promise<string> {
-    return this.life.node.exited;
+    return this.server.node.exited;
   }
 
   async send(request: Request, limits: SendLimits): Promise<Reply> {
-    const { client, firstState, looseEnds } = this.life;
-    firstState.note(request);
-    const reply = await client.send(request, limits).catch((error: unknown) => {
-      // The server may still be at work on it, and an older one cannot be told to stop.
-      this.life.isSound &&= error instanceof NoAnswerError && error.kind === 'too-large';
+    const { client, firstState, tokens, snapshots, pendingWork } = this.server;
+    const write = isRead(request) ? undefined : describeWrite(request);
+    try {
+      if (write) await this.beforeWrite(write, limits);
+      const reply = await client.send(request, limits);
+      if (write) firstState.afterWrite(write, reply);
+      for (const tracker of [tokens, snapshots, pendingWork]) tracker.note(request, reply);
+      return reply;
+    } catch (error) {
+      // The server may still be at work on the request, and an older one cannot be told to stop.
+      const isOver = !write && error instanceof NoAnswerError && error.kind === 'too-large';
+      this.server.needsRestart ||= !isOver;
       throw error;
-    });
-    looseEnds.note(request, reply);
-    return reply;
+    }
+  }
+
+  async settle(signal?: AbortSignal): Promise<void> {
+    if (!this.server.needsRestart) await this.server.pendingWork.finish(['*'], signal ?? this.context.signal);
   }
 
   async release(): Promise<void> {
-    await this.tidy(({ client, looseEnds }) => looseEnds.closeTokens(client));
+    await this.cleanUp(({ tokens }) => tokens.closeAll());
   }
 
   async reset(): Promise<void> {
     await this.release();
-    await this.tidy(async ({ client, looseEnds, firstState }) => {
-      await looseEnds.deleteSnapshots(client);
-      await firstState.restore(client);
+    await this.cleanUp(async ({ pendingWork, snapshots, firstState }) => {
+      pendingWork.forget();
+      await snapshots.deleteAll();
+      await firstState.restore();
     });
-    if (this.life.isSound) return;
+    if (!this.server.needsRestart) return;
     await this.close();
-    this.life = await begin(this.start, { ...this.host, notify: () => undefined });
+    this.server = await startServer(this.start, { ...this.context, notify: () => undefined }, this.isShared);
   }
 
-  /** For a server that others may have used: looks at every kind of state, and not just at what was written. */
+  /** For a shared server: looks at every kind of state, and not just at what this object has written. */
   async resetAll(hasUnknownTasks: boolean): Promise<void> {
-    this.life.firstState.suspectAll();
-    this.life.isSound &&= !hasUnknownTasks;
+    this.server.firstState.assumeAllWritten();
+    this.server.needsRestart ||= hasUnknownTasks;
     await this.reset();
   }
 
   async diagnose({ kind }: NoAnswerError): Promise<string | undefined> {
     if (kind === 'too-large') return undefined;
-    const waited = sleep(kind === 'lost' ? DYING_MS : 0, undefined, { ref: false });
-    const exitMessage = await Promise.race([this.life.node.exited, waited]);
-    this.host.notify(
-      `Elasticsearch ${exitMessage === undefined ? 'stopped answering' : 'died'}. It is restarted for the rest.`,
-    );
+    const waited = sleep(kind === 'lost' ? EXIT_WAIT_MS : 0, undefined, { ref: false });
+    const exitMessage = await Promise.race([this.server.node.exited, waited]);
+    const what = exitMessage === undefined ? 'stopped answering' : 'died';
+    this.context.notify(`Elasticsearch ${what}. It is restarted for the rest.`);
     return exitMessage;
   }
 
+  /** A warm server goes back to its daemon, which cleans up what a listing shows and restarts it for anything else. */
   async close(): Promise<void> {
-    const { client, node, isSound, firstState } = this.life;
+    const { client, node, firstState, tokens, snapshots } = this.server;
+    if (firstState.hasUnlistedChange && !this.context.signal?.aborted) await this.cleanUp(() => firstState.restore());
     client.close();
-    await node.stop(isSound && !firstState.lastingChange && this.life.looseEnds.isEmpty);
+    const isLeftOver = firstState.permanentChange !== undefined || firstState.hasUnlistedChange || !tokens.isEmpty || !snapshots.isEmpty;
+    await node.stop(!this.server.needsRestart && !isLeftOver);
   }
 
-  private async tidy(work: (life: Life) => Promise<void>): Promise<void> {
+  private async beforeWrite(write: Write, { signal }: SendLimits): Promise<void> {
     try {
-      if (this.life.isSound) await untilAborted(work(this.life), this.host.signal);
+      await untilAborted(this.server.firstState.beforeWrite(write), signal);
     } catch (error) {
-      this.life.isSound = false;
+      if (!(error instanceof RejectedCallError)) throw error;
+      this.server.firstState.permanentChange ??= `a write to a state that we could not list (${error.message})`;
+    }
+  }
+
+  private async cleanUp(work: (server: Server) => Promise<void>): Promise<void> {
+    if (this.server.needsRestart) return;
+    try {
+      await untilAborted(work(this.server), this.context.signal);
+    } catch (error) {
+      this.server.needsRestart = true;
       if (!(error instanceof RejectedCallError || error instanceof NoAnswerError)) throw error;
-      this.host.notify(`Restarting Elasticsearch for a clean state: ${error.message}.`);
+      this.context.notify(`Restarting Elasticsearch for a clean state: ${error.message}.`);
     }
   }
 }
 
-async function begin(start: (host: RunContext) => Promise<RunningNode>, host: RunContext): Promise<Life> {
-  const starting = start(host);
-  // The wait for the server pays for loading the client.
-  const loading = setTimeout(clientLibrary, 5);
-  const node = await starting.finally(() => clearTimeout(loading));
-  const client = new Client({ url: node.url });
-  const settle = async (): Promise<Life> => {
-    const identity = await identify(client);
-    if (!node.isQuiet) await untilQuiet(client, identity);
-    return {
-      node,
-      client,
-      identity,
-      firstState: await FirstState.read(client, identity),
-      looseEnds: new LooseEnds(),
-      isSound: true,
-    };
-  };
+async function startServer(start: StartNode, context: RunContext, isShared: boolean): Promise<Server> {
+  const node = await start(context);
+  const client = new Client({ url: node.url, authorization: node.authorization });
   try {
-    return await untilAborted(settle(), host.signal);
+    return await untilAborted(connect(node, client, isShared), context.signal);
   } catch (error) {
-    const exitMessage = await Promise.race([node.exited, sleep(host.signal?.aborted ? 0 : 500)]);
+    const exitMessage = await Promise.race([node.exited, sleep(context.signal?.aborted ? 0 : 500)]);
     client.close();
     await node.stop(false);
-    host.signal?.throwIfAborted();
-    throw error instanceof DoctestError && !exitMessage
-      ? error
-      : new ServerError(`Elasticsearch did not start:\n${exitMessage ?? causeOf(error)}`);
+    context.signal?.throwIfAborted();
+    if (error instanceof DoctestError && !exitMessage) throw error;
+    throw new ServerError(`Elasticsearch did not start:\n${exitMessage ?? causeOf(error)}`);
   }
+}
+
+async function connect(node: RunningNode, client: Client, isShared: boolean): Promise<Server> {
+  const identity = await identify(client);
+  if (!node.isQuiet) await untilQuiet(client, identity);
+  const firstState = new FirstState(client, identity);
+  if (isShared) await firstState.recordAll();
+  return {
+    node,
+    client,
+    identity,
+    firstState,
+    tokens: new OpenTokens(client),
+    snapshots: new OwnSnapshots(client),
+    pendingWork: new PendingWork(client),
+    needsRestart: false,
+  };
 }

@@ -1,48 +1,33 @@
 import { describe, expect, test } from 'vitest';
-import { whyRefused } from '../../src/isolation/foreign/guard.js';
-import { intentOf } from '../../src/isolation/foreign/intent.js';
-import { namedKind } from '../../src/isolation/state/named.js';
-import { SETTINGS } from '../../src/isolation/state/switches.js';
+import { describeWrite } from '../../src/api/writes.js';
+import { whyNotOurs, whyUnsafe } from '../../src/isolation/foreign/guard.js';
+import { sideEffectOf } from '../../src/isolation/foreign/side-effects.js';
 import { requestsIn } from '../support/plans.js';
 
-const store = (name, more = {}) => ({
+const index = (name, more = {}) => ({
   name,
   isStream: false,
   ids: [name],
-  otherNames: [],
+  aliases: [],
+  backingIndices: [],
   isHidden: false,
   isSystem: false,
   uses: [],
   ...more,
 });
-const KINDS = [
-  SETTINGS,
-  ...Object.entries({
-    'index template': '/_index_template',
-    pipeline: '/_ingest/pipeline',
-    'lifecycle policy': '/_ilm/policy',
-    repository: '/_snapshot',
-  }).map(([noun, path]) => namedKind({ noun, path })),
+const SYSTEM = [index('.security-7', { isHidden: true, isSystem: true, aliases: ['.security'] })];
+const DATA = [
+  index('orders-2020', { aliases: ['current'], uses: ['unborn'] }),
+  index('events', { isStream: true, backingIndices: ['.ds-events-1'] }),
 ];
+const THEIR_TEMPLATE = { index_patterns: ['joined-*'], template: { aliases: { current: {} } } };
+const DEFINITIONS = new Map([['index template', new Map([['theirs', THEIR_TEMPLATE]])]]);
 
-function refusal(text, holdsData = true) {
-  const [request] = requestsIn(text);
-  const data = [
-    store('orders-2020', { otherNames: ['current'], uses: ['unborn'] }),
-    store('events', { isStream: true, otherNames: ['.ds-events-1'] }),
-  ];
-  return whyRefused(request, intentOf(request, KINDS), {
-    holdsData,
-    stores: [store('.security-7', { isHidden: true, isSystem: true }), ...(holdsData ? data : [])],
-    items: new Map([['theirs', {}]]),
-    definitions: new Map([
-      [
-        'index template',
-        new Map([['theirs', { index_patterns: ['joined-*'], template: { aliases: { current: {} } } }]]),
-      ],
-    ]),
-    isOurs: (_, name) => name === 'ours',
-  });
+function refusal(text, holdsData = true, indices = holdsData ? [...SYSTEM, ...DATA] : SYSTEM) {
+  const write = describeWrite(requestsIn(text)[0]);
+  const others = { holdsData, indices, items: new Map([['theirs', {}]]), isOurs: (_, name) => name === 'ours' };
+  const ofName = whyUnsafe(write) ?? whyNotOurs(write, others);
+  return ofName ?? (holdsData ? sideEffectOf(write, others, DEFINITIONS) : undefined);
 }
 
 describe('on a cluster with data', () => {

@@ -1,50 +1,63 @@
+import { snapshotAt } from '../../api/cluster-requests.js';
+import { isRead } from '../../api/describe.js';
+import { dig } from '../../api/plain-json.js';
+import type { Reply } from '../../api/reply.js';
+import { INDEX_NOUN, RESOURCES } from '../../api/resources.js';
+import { resultEnded, resultPath } from '../../api/tokens.js';
+import { isUnknownApi } from '../../api/unknown.js';
+import { describeWrite, type Write } from '../../api/writes.js';
 import type { UrlTarget } from '../../config/target.js';
-import { isRead } from '../../api/endpoint.js';
-import type { Request } from '../../syntax/steps.js';
 import { ServerError } from '../../diagnostics/errors.js';
 import { Client, type SendLimits } from '../../server/client.js';
-import type { Cluster } from '../cluster.js';
 import { RefusalError, RejectedCallError, type NoAnswerError } from '../../server/errors.js';
 import { identify, type Identity } from '../../server/identity.js';
-import type { Reply } from '../../api/reply.js';
-import type { Store } from '../state/catalog.js';
-import type { Items, Kind } from '../state/kind.js';
-import { readState } from '../state/kinds.js';
-import { LooseEnds } from '../state/loose-ends.js';
-import { unlessRejected } from '../state/named.js';
-import { undoAll } from '../state/restore.js';
-import { STORES } from '../state/stores.js';
+import { get, scalarOf } from '../../syntax/json.js';
+import type { Request } from '../../syntax/steps.js';
+import { replaceAllAsJava } from '../../syntax/substitution.js';
+import type { Cluster } from '../cluster.js';
+import { PendingWork } from '../pending-work.js';
+import { isSame, unlessRejected } from '../state/kind.js';
+import { Kinds } from '../state/kinds.js';
+import { OpenTokens } from '../state/open-tokens.js';
+import { OwnSnapshots } from '../state/snapshots.js';
 import { admit, asServerError } from './admission.js';
-import { claimedChanges, covers, type Claim } from './claims.js';
-import { whyRefused, type Others } from './guard.js';
-import { claimsAfter, claimsAhead, type Holdings } from './holdings.js';
-import { intentOf, type Intent } from './intent.js';
-import { Ledger } from './ledger.js';
-import { indicesRestored } from './restored.js';
+import { whyNotOurs, whyUnsafe, type Others } from './guard.js';
+import { Lock } from './lock.js';
+import { expectedFrom, ownedAfter, ownsIndex, ownsItem, undoOwned, type Listed, type Owned } from './owned.js';
+import { sideEffectOf, type Definitions } from './side-effects.js';
+import { isUserData } from './user-data.js';
 
 const GRACE_MS = 2000;
 
 /** A cluster that someone else runs. Each write is checked first, and only what we made is removed. */
 export class ForeignCluster implements Cluster {
-  private claims: Claim[] = [];
-  private readonly looseEnds = new LooseEnds();
+  private owned: Owned[] = [];
+  private definitions: Promise<Definitions> | undefined;
   private isGone = false;
+  private readonly kinds: Kinds;
+  private readonly lock: Lock;
+  private readonly tokens: OpenTokens;
+  private readonly snapshots: OwnSnapshots;
+  private readonly pendingWork: PendingWork;
 
   private constructor(
     private readonly target: UrlTarget,
     private readonly client: Client,
     readonly identity: Identity,
-    private readonly ledger: Ledger,
-    private readonly first: Map<Kind, Items>,
-  ) {}
+  ) {
+    this.kinds = new Kinds(client, identity);
+    this.lock = new Lock(client, identity);
+    this.tokens = new OpenTokens(client);
+    this.snapshots = new OwnSnapshots(client);
+    this.pendingWork = new PendingWork(client);
+  }
 
   static async open(target: UrlTarget): Promise<ForeignCluster> {
     const client = new Client(target);
     try {
-      const identity = await identify(client);
-      const ledger = new Ledger(client, identity);
-      await admit(client, ledger, target);
-      return new ForeignCluster(target, client, identity, ledger, await readState(client, identity));
+      const cluster = new ForeignCluster(target, client, await identify(client));
+      await admit(cluster.kinds, cluster.lock, target);
+      return cluster;
     } catch (error) {
       client.close();
       throw asServerError(error, `Cannot use ${target.url}`);
@@ -56,26 +69,28 @@ export class ForeignCluster implements Cluster {
   }
 
   async send(request: Request, limits: SendLimits): Promise<Reply> {
-    const reply = await (isRead(request) ? this.client.send(request, limits) : this.write(request, limits));
-    this.looseEnds.note(request, reply);
+    const reply = await (isRead(request) ? this.client.send(request, limits) : this.write(describeWrite(request), limits));
+    for (const tracker of [this.tokens, this.snapshots, this.pendingWork]) tracker.note(request, reply);
     return reply;
   }
 
+  async settle(signal?: AbortSignal): Promise<void> {
+    const ownIndices = this.owned.filter(({ noun, ids }) => noun === INDEX_NOUN && ids).map(({ name }) => name);
+    await this.pendingWork.finish(ownIndices, signal);
+  }
+
   async release(): Promise<void> {
-    await this.looseEnds.closeTokens(this.client).catch((error: unknown) => this.giveUp(error));
+    await this.cleanUp(() => this.tokens.closeAll());
   }
 
   async reset(): Promise<void> {
     await this.release();
-    try {
-      await this.looseEnds.deleteSnapshots(this.client);
-      if (this.claims.length === 0) return;
-      const kinds = [...this.first.keys()].filter((kind) => this.claims.some(({ noun }) => noun === kind.noun));
-      await undoAll(this.client, kinds, (kind, now) => claimedChanges(this.claims, kind, now));
-      await this.ledger.save((this.claims = []));
-    } catch (error) {
-      this.giveUp(error);
-    }
+    this.pendingWork.forget();
+    await this.cleanUp(async () => {
+      await this.snapshots.deleteAll();
+      await undoOwned(this.owned, this.kinds);
+      await this.record([]);
+    });
   }
 
   async diagnose({ kind, message }: NoAnswerError): Promise<undefined> {
@@ -90,49 +105,114 @@ export class ForeignCluster implements Cluster {
     try {
       if (this.isGone) return;
       await this.reset();
-      await this.ledger.remove().catch((error: unknown) => this.giveUp(error));
+      await this.cleanUp(() => this.lock.remove());
     } finally {
-      await this.ledger.stopBeating();
+      await this.lock.stopHeartbeat();
       this.client.close();
     }
   }
 
-  private giveUp(error: unknown): never {
-    this.isGone = true;
-    const cause = asServerError(error, `${this.url} could not be cleaned, so no more pages were run`);
-    if (cause instanceof ServerError) cause.message += `\nTo try again, run: doctest clean --url ${this.url}`;
-    throw cause;
+  private async cleanUp(work: () => Promise<void>): Promise<void> {
+    try {
+      await work();
+    } catch (error) {
+      this.isGone = true;
+      const advice = `\nTo try again, run: doctest clean --url ${this.url}`;
+      throw asServerError(error, `${this.url} could not be cleaned, so no more pages were run`, advice);
+    }
   }
 
-  private async write(request: Request, limits: SendLimits): Promise<Reply> {
-    const intent = intentOf(request, [...this.first.keys()]);
-    const restored = this.target.allowExisting ? [] : await indicesRestored(request, this.client);
-    const before = await this.holdings(intent).catch((error: unknown) => {
-      throw error instanceof RejectedCallError
-        ? new RefusalError(`we cannot see what it would change: ${error.message}`)
-        : error;
-    });
-    const refusal = whyRefused(request, intent, this.othersIn(before, intent));
-    if (refusal !== undefined) throw new RefusalError(refusal);
-    // A restore can overwrite a closed index.
-    if (
-      restored.some((name) =>
-        this.othersIn(before, intent).stores.some((store) => store.name === name && !store.isSystem),
-      )
-    ) {
-      throw new RefusalError('it could restore over an index that this run did not create');
+  private async write(spelled: Write, limits: SendLimits): Promise<Reply> {
+    const { request } = spelled;
+    refuse(whyUnsafe(spelled));
+    if (spelled.reach === 'harmless') {
+      refuse(whyNotOurs(spelled, this.othersIn({ indices: new Map(), items: new Map() }, spelled)));
+      refuse(await this.whyNotOurResult(request));
+      return this.client.send(request, limits);
     }
-    const earlier = this.claims;
-    const isKnown = (claim: Claim): boolean =>
-      claim.noun !== STORES.noun && earlier.some(({ noun, name }) => noun === claim.noun && name === claim.name);
-    const planned = { ...intent, stores: [...intent.stores, ...restored] };
-    const ahead = claimsAhead(request, planned, before, this.target.allowExisting).filter((claim) => !isKnown(claim));
-    await this.record([...earlier, ...ahead]);
+    const write = { ...spelled, indices: [...spelled.indices, ...(await this.indicesRestored(spelled))] };
+    const before = await this.listBefore(write);
+    if (!before) return this.client.send(request, limits);
+    const others = this.othersIn(before, write);
+    refuse(whyNotOurs(write, others));
+    // Another client may bring data to a cluster that was empty.
+    if (others.holdsData || others.indices.some(isUserData)) {
+      refuse(sideEffectOf(write, others, await (this.definitions ??= this.readDefinitions())));
+    }
+    const earlier = this.owned;
+    const isNew = ({ noun, name }: Owned): boolean => noun === INDEX_NOUN || !ownsItem(earlier, noun, name);
+    const expected = expectedFrom(write, before, others.holdsData).filter(isNew);
+    await this.record([...earlier, ...expected]);
     const reply = await this.sendWithGrace(request, limits);
-    await this.record(
-      claimsAfter(earlier, { request, intent, reply, ahead, before, after: await this.holdings(intent) }),
-    );
+    const after = await this.list(write).catch(unlessRejected);
+    if (after) await this.record(ownedAfter(earlier, { write, reply, expected, before, after }));
     return reply;
+  }
+
+  /** Gives `undefined` if the server lacks the whole API. The write then changes nothing, and its answer says why. */
+  private async listBefore(write: Write): Promise<Listed | undefined> {
+    try {
+      return await this.list(write);
+    } catch (error) {
+      if (!(error instanceof RejectedCallError)) throw error;
+      const lacksListing = isUnknownApi({ status: error.status, text: error.message });
+      if (lacksListing && (await this.lacksApi(write))) return undefined;
+      throw new RefusalError(`we cannot see what it would change: ${error.message}`);
+    }
+  }
+
+  /** A listing that goes through another API, such as the cluster state, says nothing of the API that is written to. */
+  private async lacksApi({ noun, resource }: Write): Promise<boolean> {
+    const listsByOwnApi = !resource?.listing?.at || resource.listing.at.startsWith(resource.path);
+    return noun !== undefined && listsByOwnApi && Boolean(await this.kinds.indices.list().catch(unlessRejected));
+  }
+
+  private async list({ noun, names }: Write): Promise<Listed> {
+    const [indices, items] = await Promise.all([this.kinds.indices.list(), this.kinds.named(noun)?.list(names)]);
+    return { indices, items: items ?? new Map<string, unknown>() };
+  }
+
+  private othersIn({ indices, items }: Listed, { noun }: Write): Others {
+    return {
+      holdsData: this.target.allowExisting,
+      indices: [...indices.values()].filter((index) => !ownsIndex(this.owned, index)),
+      items: new Map([...items].filter(([name]) => !ownsItem(this.owned, noun, name))),
+      isOurs: (kind, name) => {
+        if (kind === 'task') return this.tokens.has(name);
+        return kind === 'snapshot' ? this.snapshots.has(name) : ownsItem(this.owned, kind, name);
+      },
+    };
+  }
+
+  private async readDefinitions(): Promise<Definitions> {
+    const definitions: Definitions = new Map();
+    const readOne = async (noun: string): Promise<void> => {
+      const items = [...((await this.kinds.named(noun)?.list().catch(unlessRejected)) ?? [])];
+      definitions.set(noun, new Map(items.filter(([name]) => !ownsItem(this.owned, noun, name))));
+    };
+    await Promise.all(RESOURCES.filter(({ definitionAt }) => definitionAt !== undefined).map(({ noun }) => readOne(noun)));
+    return definitions;
+  }
+
+  /** A made-up id is sent, since a page may mean to show the error. */
+  private async whyNotOurResult(request: Request): Promise<string | undefined> {
+    const result = resultEnded(request);
+    if (!result || this.tokens.has(result.value)) return undefined;
+    const found = await this.client.call('GET', `${resultPath(result)}?filter_path=id`).catch(unlessRejected);
+    return found === undefined ? undefined : 'it would end a query that this run did not start';
+  }
+
+  /** The indices that a restore could create or overwrite. The request names only the snapshot. */
+  private async indicesRestored({ api, path, request }: Write): Promise<string[]> {
+    if (api !== 'snapshot.restore') return [];
+    const answer = await this.client.call('GET', snapshotAt(path.repository ?? '', path.snapshot ?? '')).catch(unlessRejected);
+    const namesAt = (place: string): string[] => (dig(answer, `snapshots.0.${place}`) ?? []) as string[];
+    const ofFeatures = namesAt('feature_states').flatMap((feature) => dig(feature, 'indices') as string[]);
+    const names = [...namesAt('indices'), ...namesAt('data_streams')].filter((name) => !ofFeatures.includes(name));
+    const pattern = scalarOf(get(request.body[0], 'rename_pattern'));
+    const replacement = scalarOf(get(request.body[0], 'rename_replacement'));
+    if (pattern === undefined || replacement === undefined) return names;
+    return names.map((name) => replaceAllAsJava(name, pattern, replacement));
   }
 
   /** An interrupted run waits a moment for a write, which could otherwise land after the clean-up. */
@@ -141,38 +221,21 @@ export class ForeignCluster implements Cluster {
     const late = new AbortController();
     const abortLater = (): void => void setTimeout(() => late.abort(), GRACE_MS).unref();
     signal?.addEventListener('abort', abortLater);
-    return this.client
-      .send(request, { timeoutMs, signal: late.signal })
-      .finally(() => signal?.removeEventListener('abort', abortLater));
+    try {
+      return await this.client.send(request, { timeoutMs, signal: late.signal });
+    } finally {
+      signal?.removeEventListener('abort', abortLater);
+    }
   }
 
-  private async holdings({ kind }: Intent): Promise<Holdings> {
-    const [stores, items = new Map<string, unknown>()] = await Promise.all([
-      STORES.list(this.client),
-      kind?.list(this.client),
-    ]);
-    return { stores, items };
+  /** A page can make the cluster read-only, and then the lock cannot be written until the clean-up lifts that. */
+  private async record(owned: Owned[]): Promise<void> {
+    const hasChanged = !isSame(owned, this.owned);
+    this.owned = owned;
+    if (hasChanged) await this.lock.save(owned).catch(unlessRejected);
   }
+}
 
-  private othersIn({ stores, items }: Holdings, { kind }: Intent): Others {
-    const notOurs = (of: Kind, all: Items): Items =>
-      new Map([...all].filter(([name, item]) => !this.claims.some((claim) => covers(claim, of, name, item))));
-    return {
-      holdsData: this.target.allowExisting,
-      stores: [...notOurs(STORES, stores).values()] as Store[],
-      items: kind ? notOurs(kind, items) : items,
-      definitions: new Map([...this.first].filter(([one]) => one !== STORES).map(([{ noun }, all]) => [noun, all])),
-      isOurs: (noun, name) =>
-        noun === 'snapshot'
-          ? this.looseEnds.has(name)
-          : this.claims.some((claim) => claim.noun === noun && claim.name === name),
-    };
-  }
-
-  /** A page can make the cluster read-only, and the ledger with it. */
-  private async record(claims: Claim[]): Promise<void> {
-    const isSame = JSON.stringify(claims) === JSON.stringify(this.claims);
-    this.claims = claims;
-    if (!isSame) await this.ledger.save(claims).catch(unlessRejected);
-  }
+function refuse(reason: string | undefined): void {
+  if (reason !== undefined) throw new RefusalError(reason);
 }

@@ -1,87 +1,76 @@
-import { endpointOf } from '../../api/endpoint.js';
+import type { Write } from '../../api/writes.js';
+import { listOf } from '../../diagnostics/wording.js';
 import { get, printJson } from '../../syntax/json.js';
-import type { Request } from '../../syntax/steps.js';
 import { parseTarget } from '../../syntax/url.js';
 import { matchesWildcard } from '../../syntax/wildcard.js';
-import { listOf } from '../../diagnostics/wording.js';
-import { namesOf, type Store } from '../state/catalog.js';
+import { namesOf, type Index } from '../state/indices.js';
 import type { Items } from '../state/kind.js';
-import type { Intent } from './intent.js';
-import { sideEffectOf } from './side-effects.js';
 
 /** What a cluster holds that is not ours. */
 export interface Others {
   /** Whether the user allowed a cluster with data, on which much less is safe. */
   holdsData: boolean;
-  stores: Store[];
-  /** Of the kind that the request writes. */
+  indices: Index[];
+  /** Those of the kind that the request writes. */
   items: Items;
-  /** By noun, as they were when the run began. */
-  definitions: Map<string, Items>;
+  /** The noun is that of a kind, or `task`, or `snapshot` with a name such as `repository/snapshot`. */
   isOurs(noun: string, name: string): boolean;
 }
 
-/** Writes in form only: they change no data and no definition. */
-const HARMLESS =
-  /^(?:_refresh|_flush(?:\/synced)?|_cache\/clear|_pit|_search\/scroll(?:\/[^/]+)?|_async_search\b.*|_query(?:\/async\b.*)?|_sql\b.*|_eql\/search\b.*)$/;
-const INDEX_ACTIONS =
-  'doc|create|update|bulk|mappings?|settings|alias(?:es)?|open|close|block|forcemerge|(?:un)?freeze|rollover|shrink|split|clone|downsample|(?:update|delete)_by_query|ilm';
-const ON_INDEX = new RegExp(`^(?:$|[^_]|_(?:${INDEX_ACTIONS})(?:/|$))`);
-const ON_NAMED_INDICES =
-  /^(?:_bulk|_alias(?:es)?(?:\/[^/]+)?|_reindex|_settings|_forcemerge|_mappings?(?:\/[^/]+)?|_data_stream\/(?:_modify|[^_][^/]*(?:\/_lifecycle)?)|_ilm\/move\/[^/]+)$/;
-/** These reach beyond what they name, which matters only where there is data. */
-const ON_EMPTY_CLUSTER = /^(?:_ccr\/|_tasks\/.*_cancel$|_\w+\/[^/]+\/_rethrottle$|_nodes\/.*reload_secure_settings$)/;
-/** Kinds whose items do nothing until an index or a request asks for them. */
-const INERT = /template|pipeline|stored script|lifecycle policy|synonyms|ruleset/;
-
-/** Says why a write must not be sent. What is not known to be safe is refused. */
-export function whyRefused(request: Request, intent: Intent, others: Others): string | undefined {
-  const { index, api, parameters } = endpointOf(request);
-  const { holdsData } = others;
-  if (parameters.has('source') || parseTarget(request.target).segments.some((segment) => /^\.\.?$/.test(segment))) {
+/** Says why a write must not be sent, whatever the cluster holds. What is not known to be safe is refused. */
+export function whyUnsafe({ request, api, parameters, reach, names }: Write): string | undefined {
+  const hasDotSegment = parseTarget(request.target).segments.some((segment) => segment === '.' || segment === '..');
+  if (parameters.has('source') || hasDotSegment || (request.rawBody !== undefined && reach !== 'harmless')) {
     return 'it is spelled so that we cannot tell what it would change';
   }
-  if (HARMLESS.test(api)) {
-    const clearsAll =
-      api.includes('scroll') &&
-      [request.target, ...request.body.map((node) => printJson(node)), api].some((text) => text.includes('_all'));
-    return holdsData && clearsAll ? "it would close other clients' scrolls" : undefined;
-  }
-  const isKnown = intent.kind !== undefined || (index === undefined ? ON_NAMED_INDICES : ON_INDEX).test(api);
-  if (!isKnown && (holdsData || !ON_EMPTY_CLUSTER.test(api)))
+  if (!['harmless', 'indices', 'indirect', 'item'].includes(reach)) {
     return 'we cannot tell what it would change, or cannot undo it';
-  const script = api === '_reindex' ? get(request.body[0], 'script') : undefined;
+  }
+  if (api === 'security.change_password' && names.length === 0) return 'it would change the password of this run';
+  const script = api === 'reindex' ? get(request.body[0], 'script') : undefined;
   if (script && (get(script, 'id') ?? printJson(script).includes('_index'))) {
     return 'its script may choose the index, so we could not tell what it made';
   }
-  const takesHidden = holdsData || /all|hidden/.test(parameters.get('expand_wildcards') ?? '');
-  const hit = others.stores.filter((store) => intent.stores.some((pattern) => reaches(pattern, store, takesHidden)));
-  if (hit.length > 0) return `it could change ${listOf(hit.map(({ name }) => name))}, which this run did not create`;
-  // Another client may bring data to a cluster that was empty.
-  const hasData = holdsData || others.stores.some(({ name }) => !name.startsWith('.'));
-  return itemRefusal(request, intent, others) ?? (hasData ? sideEffectOf(request, intent, others) : undefined);
+  return undefined;
 }
 
-function reaches(pattern: string, store: Store, takesHidden: boolean): boolean {
-  if (store.isHidden && !takesHidden && pattern.startsWith('*')) return false;
-  const names = takesHidden || !store.isStream || !pattern.startsWith('*') ? namesOf(store) : [store.name];
-  return names.some((name) => matchesWildcard(pattern, name));
+/** Says how a write could change something of others that it names. */
+export function whyNotOurs(write: Write, others: Others): string | undefined {
+  const { request, api, path, reach } = write;
+  if (others.holdsData && api === 'clear_scroll') {
+    const spelled = [path.scroll_id, write.parameters.get('scroll_id'), ...request.body.map((line) => printJson(line))];
+    if (spelled.some((text) => text?.includes('_all'))) return "it would close other clients' scrolls";
+  }
+  if (others.holdsData && reach === 'indirect' && !others.isOurs('task', path.task_id ?? '')) {
+    return 'it reaches beyond what it names, and this cluster holds data';
+  }
+  const reached = others.indices.filter((index) => canReach(write, index, others.holdsData));
+  if (reached.length > 0) {
+    return `it could change ${listOf(reached.map(({ name }) => name))}, which this run did not create`;
+  }
+  return itemRefusal(write, others);
 }
 
-function itemRefusal(request: Request, { kind, names }: Intent, others: Others): string | undefined {
-  if (!kind) return undefined;
-  const { api } = endpointOf(request);
-  if (others.holdsData && !INERT.test(kind.noun))
-    return `a change of a ${kind.noun} can affect the data on this cluster`;
+function canReach({ api, indices, parameters }: Write, index: Index, holdsData: boolean): boolean {
+  const expandsToHidden = holdsData || /all|hidden/.test(parameters.get('expand_wildcards') ?? '');
+  const namesSeenBy = (pattern: string): string[] => {
+    if (expandsToHidden || !pattern.startsWith('*')) return namesOf(index);
+    if (!index.isHidden) return [index.name, ...index.aliases];
+    // A hidden index can have an alias that is not hidden. Only the deletion of indices does not follow aliases.
+    return index.isSystem || api === 'indices.delete' ? [] : index.aliases;
+  };
+  return indices.some((pattern) => namesSeenBy(pattern).some((name) => matchesWildcard(pattern, name)));
+}
+
+function itemRefusal({ api, path, noun, resource, names }: Write, others: Others): string | undefined {
+  if (noun === undefined) return undefined;
+  if (others.holdsData && !resource?.isInert) return `a change of a ${noun} can affect the data on this cluster`;
   // Settings and switches have no owner. They are put back afterwards.
-  if (kind.writtenBy?.exec(api)?.[1] === undefined) return undefined;
-  const hit = [...others.items.keys()].filter((name) => names.some((pattern) => matchesWildcard(pattern, name)));
-  if (hit.length > 0) return `it could change the ${kind.noun} ${listOf(hit)}, which this run did not create`;
-  if (api === '_security/user/_password') return 'it would change the password of this run';
-  // A new repository may be a place that already holds snapshots.
-  const snapshot = /^_snapshot\/([^/]+\/[^/]+)$/.exec(api)?.[1];
-  const deletesOthers =
-    snapshot !== undefined &&
-    (snapshot.endsWith('/_cleanup') || (request.method === 'DELETE' && !others.isOurs('snapshot', snapshot)));
-  return deletesOthers ? 'it could delete a snapshot that this run did not make' : undefined;
+  if (!resource) return undefined;
+  const reached = [...others.items.keys()].filter((name) => names.some((pattern) => matchesWildcard(pattern, name)));
+  if (reached.length > 0) return `it could change the ${noun} ${listOf(reached)}, which this run did not create`;
+  // A repository that we made may be in a place that already holds snapshots.
+  const deletesOthers = api === 'snapshot.delete' && !others.isOurs('snapshot', `${path.repository}/${path.snapshot}`);
+  if (deletesOthers || api === 'snapshot.cleanup_repository') return 'it could delete a snapshot that this run did not make';
+  return undefined;
 }

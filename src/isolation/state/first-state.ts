@@ -1,120 +1,147 @@
-import { effectOf, endpointOf, isRead } from '../../api/endpoint.js';
-import type { Request } from '../../syntax/steps.js';
-import { isAtLeast } from '../../syntax/version.js';
+import { ALL_INDICES, FEATURE_RESET } from '../../api/cluster-requests.js';
+import { SYSTEM_INDEX_WRITES } from '../../api/effects.js';
+import { dig } from '../../api/plain-json.js';
+import type { Reply } from '../../api/reply.js';
+import type { Write } from '../../api/writes.js';
 import type { Client } from '../../server/client.js';
 import { RejectedCallError } from '../../server/errors.js';
 import type { Identity } from '../../server/identity.js';
-import type { Store } from './catalog.js';
-import { changesBetween, dig, entriesAt, type Change, type Items, type Kind } from './kind.js';
-import { readState } from './kinds.js';
-import { unlessRejected } from './named.js';
-import { undoAll } from './restore.js';
-import { STORES } from './stores.js';
+import { printJson } from '../../syntax/json.js';
+import { isAtLeast } from '../../syntax/version.js';
+import { matchesWildcard } from '../../syntax/wildcard.js';
+import type { Index } from './indices.js';
+import { changesBetween, unlessRejected, type Change, type Items, type Kind } from './kind.js';
+import { Kinds } from './kinds.js';
+import { emptyFileRepositories } from './snapshots.js';
+import { undoAll } from './undo.js';
 
-/** No request can take these back. */
-const IRREVERSIBLE =
-  /^_(?:license|nodes\/[^/]+\/shutdown|cluster\/voting_config|internal\/desired|security\/(?:api_key|privilege|service|profile|user\/.*_password))/;
-/** These write to a system index that may be there from the start, and that no listing of ours covers. */
-const FEATURE_STATE = /^_(?:ml|connector|logstash|application|fleet|features)\b/;
-
-/** Whatever these do stays within indices, or within a task that is ended before the clean-up. */
-const WITHIN_INDICES =
-  /^(?:[^_][^/]*\/)?_(?:reindex|update_by_query|delete_by_query|rollover|shrink|split|clone|(?:un)?freeze|search\/scroll|pit|ccr\/(?:un|pause_|resume_)?follow)(?:\/|$)/;
-
-/** The state of a server that is ours alone, and the way back to it. */
+/** The state of a server that is ours alone, and the way back to it. Each kind is listed before it is first written. */
 export class FirstState {
-  /** The kinds that may have changed. */
-  private readonly suspects = new Set<Kind>();
-  private readonly apis = new Set<string>();
+  /** Names a request that was carried out and cannot be undone. */
+  permanentChange: string | undefined;
+  private readonly kinds: Kinds;
+  private readonly first = new Map<Kind, Items>();
+  /** The kinds that may have changed, each with the patterns of the names that may have. */
+  private readonly written = new Map<Kind, Set<string>>();
+  private needsFeatureReset = false;
+  /** Whether a page has made an item that looks like one that the server installs by itself. */
+  private hasLookalike = false;
 
-  private constructor(
-    private readonly first: Map<Kind, Items>,
-    /** Whether `*` matches all that pages have stored, and nothing else. */
-    private readonly isWildcardEnough: boolean,
-  ) {}
-
-  static async read(client: Client, identity: Identity): Promise<FirstState> {
-    const first = await readState(client, identity);
-    // Hidden indices, system indices and data streams came after 7.6.
-    return new FirstState(first, first.get(STORES)?.size === 0 && !isAtLeast(identity.version, '7.7.0'));
+  constructor(
+    private readonly client: Client,
+    private readonly identity: Identity,
+  ) {
+    this.kinds = new Kinds(client, identity);
   }
 
-  /** Call before the request is sent, since it may write even if no answer comes. */
-  note(request: Request): void {
-    if (isRead(request)) return;
-    this.suspects.add(STORES);
-    const { api } = endpointOf(request);
-    if (effectOf(request) === 'indices' || WITHIN_INDICES.test(api)) return;
-    this.apis.add(api);
-    const kind = [...this.first.keys()].find(({ writtenBy }) => writtenBy?.test(api));
-    // An action on an item, such as a restore, can write things of any kind.
-    if (kind && kind.writtenBy?.exec(api)?.[0] === api && !FEATURE_STATE.test(api)) this.suspects.add(kind);
-    else this.suspectAll();
+  /** Whether there is a change that this object can undo, but that another would not find by listing. */
+  get hasUnlistedChange(): boolean {
+    return this.permanentChange === undefined && (this.hasLookalike || this.needsFeatureReset);
   }
 
-  /** The API of a request that cannot be undone, if one was sent. */
-  get lastingChange(): string | undefined {
-    return [...this.apis].find((api) => IRREVERSIBLE.test(api));
+  /** Lists every kind now, for a server that may be written to without our knowledge. */
+  async recordAll(): Promise<void> {
+    await Promise.all(this.kinds.all.map((kind) => this.record(kind)));
   }
 
-  suspectAll(): void {
-    for (const kind of this.first.keys()) this.suspects.add(kind);
+  /** Makes the next `restore` look at everything that was recorded. */
+  assumeAllWritten(): void {
+    for (const kind of this.first.keys()) this.markWritten(kind, ['*']);
+  }
+
+  /** Call this before the request is sent, since it may write even if no answer comes. */
+  async beforeWrite({ reach, noun, resource, names }: Write): Promise<void> {
+    if (reach === 'sweeping') {
+      await this.recordAll();
+      this.assumeAllWritten();
+    }
+    const kind = this.kinds.named(noun);
+    await Promise.all([this.record(this.kinds.indices), kind && this.record(kind)]);
+    this.markWritten(this.kinds.indices, ['*']);
+    if (kind) this.markWritten(kind, resource ? names : ['*']);
+  }
+
+  afterWrite({ request, api, reach, noun, names }: Write, { status }: Reply): void {
+    const wasTurnedDown = status >= 400 && status < 500;
+    if (wasTurnedDown) return;
+    const kind = this.kinds.named(noun);
+    const isUnlisted = status < 400 && kind !== undefined && !this.first.has(kind);
+    if (reach === 'permanent' || reach === 'unknown' || isUnlisted) {
+      this.permanentChange ??= `${request.method} ${request.target}`;
+    }
+    this.needsFeatureReset ||= status < 400 && api !== undefined && SYSTEM_INDEX_WRITES.includes(api);
+    const [body] = kind ? request.body : [];
+    this.hasLookalike ||= names.some((name) => looksBuiltIn(name, body && JSON.parse(printJson(body))));
   }
 
   /** Throws a `RejectedCallError` when only a restart will do. */
-  async restore(client: Client): Promise<void> {
-    if (this.lastingChange) throw new RejectedCallError(0, `a request to ${this.lastingChange} cannot be undone`);
-    if (!(await this.deleteByWildcard(client))) await this.undoChanges(client);
-    this.suspects.clear();
-    this.apis.clear();
+  async restore(): Promise<void> {
+    if (this.permanentChange) throw new RejectedCallError(0, `${this.permanentChange} cannot be undone`);
+    if (!(await this.deleteByWildcard())) await this.undoChanges();
+    if (this.needsFeatureReset) await this.resetFeatures();
+    this.written.clear();
+    this.needsFeatureReset = false;
+    this.hasLookalike = false;
   }
 
-  /** Spares a listing, for which an old server serializes its whole state. Says whether that was all there was to do. */
-  private async deleteByWildcard(client: Client): Promise<boolean> {
-    if (!this.isWildcardEnough || this.suspects.size !== 1 || this.apis.size > 0) return false;
-    return Boolean(await client.call('DELETE', '/*?expand_wildcards=all').catch(unlessRejected));
+  private async record(kind: Kind): Promise<void> {
+    if (this.first.has(kind)) return;
+    const items = await (kind === this.kinds.indices ? kind.list() : kind.list().catch(unlessRejected));
+    if (items) this.first.set(kind, items);
   }
 
-  private async undoChanges(client: Client): Promise<void> {
-    const apis = [...this.apis];
-    if (apis.some((api) => /^_s(?:lm|napshot)/.test(api))) await deleteAllSnapshots(client).catch(unlessRejected);
-    let hasFeatureState = apis.some((api) => FEATURE_STATE.test(api));
-    const kinds = [...this.first.keys()].filter((kind) => this.suspects.has(kind));
-    await undoAll(client, kinds, (kind, now) => {
-      const changes = changesBetween(this.first.get(kind) ?? now, now);
-      if (kind !== STORES) return changes.filter((change) => !isLateBuiltIn(change));
-      const added = changes.filter(({ was }) => was === undefined);
-      hasFeatureState ||= added.some(({ now }) => (now as Store).isSystem);
-      return added.filter(({ now }) => !(now as Store).isSystem);
+  private markWritten(kind: Kind, patterns: readonly string[]): void {
+    if (this.first.has(kind)) this.written.set(kind, new Set([...(this.written.get(kind) ?? []), ...patterns]));
+  }
+
+  /**
+   * Before 7.7 there are no hidden indices, system indices or data streams, so one request deletes all that pages have
+   * stored. That spares two listings, for each of which an old server serializes its whole state.
+   */
+  private async deleteByWildcard(): Promise<boolean> {
+    const isOnlyIndices = this.written.size === 1 && this.first.get(this.kinds.indices)?.size === 0;
+    if (!isOnlyIndices || isAtLeast(this.identity.version, '7.7.0')) return false;
+    return Boolean(await this.client.call('DELETE', ALL_INDICES).catch(unlessRejected));
+  }
+
+  private async undoChanges(): Promise<void> {
+    const kinds = this.kinds.all.filter((kind) => this.written.has(kind));
+    if (kinds.some(({ noun }) => noun === 'repository' || noun === 'snapshot policy')) {
+      await emptyFileRepositories(this.client).catch(unlessRejected);
+    }
+    await undoAll(kinds, (kind) => (kind === this.kinds.indices ? this.addedIndices() : this.changesOf(kind)));
+  }
+
+  private async addedIndices(): Promise<Change[]> {
+    const first = this.first.get(this.kinds.indices);
+    const added: Index[] = [...(await this.kinds.indices.list()).values()].filter(({ name }) => !first?.has(name));
+    this.needsFeatureReset ||= added.some(({ isSystem }) => isSystem);
+    return added.filter(({ isSystem }) => !isSystem).map((index) => ({ name: index.name, now: index }));
+  }
+
+  private async changesOf(kind: Kind): Promise<Change[]> {
+    const patterns = [...(this.written.get(kind) ?? [])];
+    const changes = changesBetween(this.first.get(kind) ?? new Map<string, unknown>(), await kind.list(patterns));
+    return changes.filter(({ name, was, now }) => {
+      // The listing may leave out what no pattern matches.
+      if (now === undefined) return patterns.some((pattern) => matchesWildcard(pattern, name));
+      const isServersOwn = was === undefined && !patterns.includes(name) && looksBuiltIn(name, now);
+      return !isServersOwn;
     });
-    if (hasFeatureState) await this.resetFeatures(client);
   }
 
-  /** Only this API may delete a system index. Those that a feature creates again at once hold nothing of a page's. */
-  private async resetFeatures(client: Client): Promise<void> {
-    await client.call('POST', '/_features/_reset').catch((error: unknown) => {
-      const isBefore713 = error instanceof RejectedCallError && (error.status === 400 || error.status === 405);
-      if (!isBefore713) throw error;
-    });
-  }
-}
-
-/** A feature installs some templates and policies on first use, and puts them back if they are deleted. */
-function isLateBuiltIn({ name, was, now }: Change): boolean {
-  return (
-    was === undefined &&
-    name.startsWith('.') &&
-    (dig(now, '_meta.managed') === true || /^\.(?:watch|triggered|ml-|monitoring)/.test(name))
-  );
-}
-
-/** A policy or a clone makes snapshots that no request names. */
-async function deleteAllSnapshots(client: Client): Promise<void> {
-  for (const [repository, definition] of entriesAt(await client.call('GET', '/_snapshot'))) {
-    if (dig(definition, 'type') !== 'fs') continue;
-    const path = `/_snapshot/${encodeURIComponent(repository)}`;
-    for (const [, snapshot] of entriesAt(await client.call('GET', `${path}/_all`), 'snapshots')) {
-      await client.call('DELETE', `${path}/${encodeURIComponent(String(dig(snapshot, 'snapshot')))}`);
+  /** Only this API may delete a system index. Before 7.13 there is none, and those indices are deleted like any other. */
+  private async resetFeatures(): Promise<void> {
+    if (isAtLeast(this.identity.version, '7.13.0')) {
+      await this.client.call('POST', FEATURE_RESET);
+    } else if (this.first.get(this.kinds.indices)?.size) {
+      throw new RejectedCallError(0, 'a write to the index of a feature cannot be undone');
     }
   }
+}
+
+/** A feature installs some templates and policies on its first use, and puts them back if they are deleted. */
+function looksBuiltIn(name: string, definition: unknown): boolean {
+  const isManaged = [definition, dig(definition, 'policy')].some((part) => dig(part, '_meta.managed') === true);
+  return name.startsWith('.') && (isManaged || /^\.(?:watch|triggered|ml-|monitoring)/.test(name));
 }

@@ -1,7 +1,7 @@
-import type { Client } from '../../server/client.js';
+import { RejectedCallError } from '../../server/errors.js';
 
 /** Definitions by name. */
-export type Items = Map<string, unknown>;
+export type Items<Item = unknown> = Map<string, Item>;
 
 /** One item that is not as it was. `was` is missing for one that was added, and `now` for one that was deleted. */
 export interface Change {
@@ -10,31 +10,26 @@ export interface Change {
   now?: unknown;
 }
 
-/** A kind of thing that a cluster keeps, and that a page can leave behind. */
-export interface Kind {
+/** A kind of thing that one cluster keeps, and that a page can leave behind. Its methods throw a `RejectedCallError`. */
+export interface Kind<Item = unknown> {
   noun: string;
-  /** Matches the APIs that write one, with its name as the first group if the path has it. */
-  writtenBy?: RegExp;
-  list(client: Client): Promise<Items>;
-  undo(client: Client, changes: readonly Change[]): Promise<void>;
+  /** Gives at least the items that match these patterns. It may give all. */
+  list(patterns?: readonly string[]): Promise<Items<Item>>;
+  undo(changes: readonly Change[]): Promise<void>;
+}
+
+export function isSame(a: unknown, b: unknown): boolean {
+  return JSON.stringify(a) === JSON.stringify(b);
 }
 
 export function changesBetween(before: Items, after: Items): Change[] {
   return [...new Set([...before.keys(), ...after.keys()])]
     .map((name) => ({ name, was: before.get(name), now: after.get(name) }))
-    .filter(({ was, now }) => JSON.stringify(was) !== JSON.stringify(now));
+    .filter(({ was, now }) => !isSame(was, now));
 }
 
-/** Follows a dotted path into a server's answer. A `*` stands for an object's only key. */
-export function dig(value: unknown, path: string): unknown {
-  const keys = path.split('.').filter(Boolean);
-  return keys.reduce(
-    (found, key) =>
-      key === '*' ? Object.values(found ?? {})[0] : (found as Record<string, unknown> | null | undefined)?.[key],
-    value,
-  );
-}
-
-export function entriesAt(value: unknown, path = ''): [string, unknown][] {
-  return Object.entries(dig(value, path) ?? {});
+/** For `catch`: turns a request that the server turned down into `undefined`, and throws anything else again. */
+export function unlessRejected(error: unknown): undefined {
+  if (error instanceof RejectedCallError) return undefined;
+  throw error;
 }

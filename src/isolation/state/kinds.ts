@@ -1,153 +1,87 @@
-import { isAtLeast } from '../../syntax/version.js';
+import { CLUSTER_SETTINGS } from '../../api/cluster-requests.js';
+import { dig, entriesAt } from '../../api/plain-json.js';
+import { targetForVersion } from '../../api/requests.js';
+import {
+  MODES, ONLY_SWITCH, RESOURCES_USED_BY_INDICES, RESOURCES_USING_INDICES, SERVICES, SETTING_NOUN, type Switch,
+} from '../../api/resources.js';
 import type { Client } from '../../server/client.js';
 import type { Identity } from '../../server/identity.js';
-import type { Items, Kind } from './kind.js';
-import { namedKind, unlessRejected, type Named } from './named.js';
-import { STORES } from './stores.js';
-import { service, SETTINGS } from './switches.js';
+import { indexKind, type Index } from './indices.js';
+import type { Change, Items, Kind } from './kind.js';
+import { ResourceKind } from './resources.js';
 
-/** Listings are cut short by default, and what is not listed would be taken for new. */
-const MOST = 10_000;
-const ALL = `size=${MOST}`;
+const SCOPES = ['persistent', 'transient'];
 
-/** All that a page can leave behind, in the order of removal: what uses a thing goes before it. */
-function kindsOf({ version }: Identity): Kind[] {
-  const xpack = isAtLeast(version, '7.0.0') ? '/_' : '/_xpack/';
-  const watches: Named = isAtLeast(version, '7.11.0')
-    ? {
-        noun: 'watch',
-        path: '/_watcher/watch',
-        listAt: '/_watcher/_query/watches',
-        listBody: { size: MOST },
-        under: 'watches',
-        nameAt: '_id',
-      }
-    : {
-        noun: 'watch',
-        path: `${xpack}watcher/watch`,
-        listAt: `/.watches/_search?${ALL}`,
-        under: 'hits.hits',
-        nameAt: '_id',
-      };
-  const usingIndices: Named[] = [
-    { noun: 'auto-follow pattern', path: '/_ccr/auto_follow', under: 'patterns', nameAt: 'name' },
-    {
-      noun: 'rollup job',
-      path: `${xpack}rollup/job`,
-      listAt: `${xpack}rollup/job/_all`,
-      under: 'jobs',
-      nameAt: 'config.id',
-      first: ['_stop?wait_for_completion=true'],
-    },
-    {
-      noun: 'transform',
-      path: '/_transform',
-      listAt: `/_transform?${ALL}`,
-      under: 'transforms',
-      nameAt: 'id',
-      deleteQuery: '?force=true',
-    },
-    {
-      noun: 'datafeed',
-      path: `${xpack}ml/datafeeds`,
-      under: 'datafeeds',
-      nameAt: 'datafeed_id',
-      deleteQuery: '?force=true',
-    },
-    {
-      noun: 'anomaly detection job',
-      path: `${xpack}ml/anomaly_detectors`,
-      under: 'jobs',
-      nameAt: 'job_id',
-      deleteQuery: '?force=true',
-    },
-    {
-      noun: 'analytics job',
-      path: '/_ml/data_frame/analytics',
-      listAt: `/_ml/data_frame/analytics?${ALL}`,
-      under: 'data_frame_analytics',
-      nameAt: 'id',
-      deleteQuery: '?force=true',
-    },
-    {
-      noun: 'calendar',
-      path: `${xpack}ml/calendars`,
-      listAt: `${xpack}ml/calendars?from=0&${ALL}`,
-      under: 'calendars',
-      nameAt: 'calendar_id',
-    },
-    watches,
-    { noun: 'snapshot policy', path: '/_slm/policy', bodyAt: 'policy' },
-    {
-      noun: 'search application',
-      path: '/_application/search_application',
-      listAt: `/_application/search_application?${ALL}`,
-      under: 'results',
-      nameAt: 'name',
-    },
-  ];
-  const usedByIndices: Named[] = [
-    { noun: 'repository', path: '/_snapshot', bodyAt: '' },
-    {
-      noun: 'index template',
-      path: '/_index_template',
-      under: 'index_templates',
-      nameAt: 'name',
-      bodyAt: 'index_template',
-    },
-    {
-      noun: 'component template',
-      path: '/_component_template',
-      under: 'component_templates',
-      nameAt: 'name',
-      bodyAt: 'component_template',
-    },
-    { noun: 'legacy template', path: '/_template', bodyAt: '' },
-    { noun: 'pipeline', path: '/_ingest/pipeline', bodyAt: '' },
-    { noun: 'enrich policy', path: '/_enrich/policy', under: 'policies', nameAt: 'config.*.name' },
-    {
-      noun: 'stored script',
-      path: '/_scripts',
-      listAt: '/_cluster/state/metadata?filter_path=metadata.stored_scripts',
-      under: 'metadata.stored_scripts',
-      bodyAt: '',
-      wrapIn: 'script',
-    },
-    { noun: 'lifecycle policy', path: '/_ilm/policy', bodyAt: 'policy', wrapIn: 'policy' },
-    { noun: 'synonyms set', path: '/_synonyms', listAt: `/_synonyms?${ALL}`, under: 'results', nameAt: 'synonyms_set' },
-    {
-      noun: 'query ruleset',
-      path: '/_query_rules',
-      listAt: `/_query_rules?${ALL}`,
-      under: 'results',
-      nameAt: 'ruleset_id',
-    },
-    {
-      noun: 'inference endpoint',
-      path: '/_inference',
-      listAt: '/_inference/_all',
-      under: 'endpoints',
-      nameAt: 'inference_id',
-      deleteQuery: '?force=true',
-      namedBy: /^_inference\/(?:[^/]+\/)??([^/]+)(?:\/_\w+)?$/,
-    },
-    { noun: 'user', path: `${xpack}security/user` },
-    { noun: 'role mapping', path: `${xpack}security/role_mapping` },
-    { noun: 'role', path: `${xpack}security/role` },
-  ];
-  const services = [
-    service('lifecycle management', '/_ilm/status', 'operation_mode', '/_ilm/'),
-    service('snapshot management', '/_slm/status', 'operation_mode', '/_slm/'),
-    service('Watcher', `${xpack}watcher/stats`, 'stats.0.watcher_state', `${xpack}watcher/_`),
-  ];
-  return [SETTINGS, ...usingIndices.map(namedKind), STORES, ...usedByIndices.map(namedKind), ...services];
+/** All that a page can leave on one cluster. A server turns down the listing of a kind that it lacks. */
+export class Kinds {
+  readonly indices: Kind<Index>;
+  /** In the order of removal: what uses a thing goes before it. */
+  readonly all: readonly Kind[];
+
+  constructor(client: Client, identity: Identity) {
+    const { version } = identity;
+    this.indices = indexKind(client, identity);
+    this.all = [
+      settingKind(client),
+      ...MODES.map((mode) => switchKind(mode, client, version)),
+      ...RESOURCES_USING_INDICES.map((resource) => new ResourceKind(resource, client, version)),
+      this.indices,
+      ...RESOURCES_USED_BY_INDICES.map((resource) => new ResourceKind(resource, client, version)),
+      ...SERVICES.map((service) => switchKind(service, client, version)),
+    ];
+  }
+
+  named(noun: string | undefined): Kind | undefined {
+    return this.all.find((kind) => kind.noun === noun);
+  }
 }
 
-/** The kinds that this server has, each with what it holds now. A server turns down the listing of one that it lacks. */
-export async function readState(client: Client, identity: Identity): Promise<Map<Kind, Items>> {
-  const kinds = kindsOf(identity);
-  const lists = await Promise.all(
-    kinds.map((kind) => (kind === STORES ? kind.list(client) : kind.list(client).catch(unlessRejected))),
-  );
-  return new Map(kinds.flatMap((kind, index) => (lists[index] ? [[kind, lists[index]] as const] : [])));
+/** Each setting is named as `persistent/key` or `transient/key`. */
+function settingKind(client: Client): Kind {
+  return {
+    noun: SETTING_NOUN,
+    async list() {
+      const answer = await client.call('GET', CLUSTER_SETTINGS);
+      const settings: Items = new Map();
+      for (const scope of SCOPES) {
+        for (const [key, value] of entriesAt(answer, scope)) settings.set(`${scope}/${key}`, value);
+      }
+      return settings;
+    },
+    async undo(changes) {
+      // A read-only cluster takes only a request that does nothing but lift the block.
+      const blocks = changes.filter(({ name }) => name.includes('/cluster.blocks.'));
+      for (const block of blocks) await client.call('PUT', CLUSTER_SETTINGS, formerSettings([block]));
+      // The others go in one request, since they may depend on each other.
+      const others = changes.filter((change) => !blocks.includes(change));
+      if (others.length > 0) await client.call('PUT', CLUSTER_SETTINGS, formerSettings(others));
+    },
+  };
+}
+
+function formerSettings(changes: readonly Change[]): object {
+  const inScope = (scope: string): object => {
+    const own = changes.filter(({ name }) => name.startsWith(`${scope}/`));
+    return Object.fromEntries(own.map(({ name, was }) => [name.slice(scope.length + 1), was ?? null]));
+  };
+  return Object.fromEntries(SCOPES.map((scope) => [scope, inScope(scope)]));
+}
+
+/** Each item tells whether a switch is on. */
+function switchKind(control: Switch, client: Client, version: string): Kind {
+  const isOn = (status: unknown): boolean => /^(?:true|running|start)/i.test(String(status));
+  return {
+    noun: control.noun,
+    async list() {
+      const answer = await client.call('GET', targetForVersion(control.statusAt, version));
+      const [, inEach] = control.statusIn.split('{name}');
+      if (inEach === undefined) return new Map([[ONLY_SWITCH, isOn(dig(answer, control.statusIn))]]);
+      return new Map(entriesAt(answer).map(([name, status]) => [name, isOn(dig(status, inEach))]));
+    },
+    async undo(changes) {
+      for (const { name, was } of changes) {
+        await client.call('POST', targetForVersion(control.setAt(was === true, name), version));
+      }
+    },
+  };
 }

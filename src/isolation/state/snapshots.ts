@@ -1,0 +1,75 @@
+import { REPOSITORIES, repositoryAt, snapshotAt } from '../../api/cluster-requests.js';
+import { describe } from '../../api/describe.js';
+import { dig, entriesAt } from '../../api/plain-json.js';
+import type { Reply } from '../../api/reply.js';
+import type { Client } from '../../server/client.js';
+import { get, printJson, scalarOf } from '../../syntax/json.js';
+import type { Request } from '../../syntax/steps.js';
+import { unlessRejected } from './kind.js';
+
+const SPARE_REPOSITORY = 'doctest-clean-up';
+
+interface Snapshot {
+  repository: string;
+  name: string;
+  /** The definition that the repository had at the time, if a page made it. */
+  definition?: unknown;
+}
+
+/** The snapshots that our requests have made. Their files outlive the repository, so each is deleted by name. */
+export class OwnSnapshots {
+  private readonly repositories = new Map<string, unknown>();
+  private snapshots: Snapshot[] = [];
+
+  constructor(private readonly client: Client) {}
+
+  get isEmpty(): boolean {
+    return this.snapshots.length === 0;
+  }
+
+  /** Takes `repository/snapshot`. */
+  has(fullName: string): boolean {
+    return this.snapshots.some(({ repository, name }) => `${repository}/${name}` === fullName);
+  }
+
+  note(request: Request, reply: Reply): void {
+    const { api, path } = describe(request);
+    const { repository } = path;
+    const [body] = request.body;
+    if (!reply.isOk || repository === undefined) return;
+    if (api === 'snapshot.create_repository' && body) this.repositories.set(repository, JSON.parse(printJson(body)));
+    if (api !== 'snapshot.create' && api !== 'snapshot.clone') return;
+    // With date math, only the answer knows the name.
+    const name = scalarOf(get(reply.json, 'snapshot', 'snapshot')) ?? path.target_snapshot ?? path.snapshot ?? '';
+    this.snapshots.push({ repository, name, definition: this.repositories.get(repository) });
+  }
+
+  async deleteAll(): Promise<void> {
+    for (const { repository, name, definition } of this.snapshots) {
+      const wasThere = await this.client.call('DELETE', snapshotAt(repository, name)).catch(unlessRejected);
+      if (!wasThere && definition) await this.deleteThroughSpareRepository(name, definition);
+    }
+    this.snapshots = [];
+    this.repositories.clear();
+  }
+
+  /** A page that deletes a repository leaves its files, and the next page to use the place would see them. */
+  private async deleteThroughSpareRepository(name: string, definition: unknown): Promise<void> {
+    await this.client.call('PUT', `${repositoryAt(SPARE_REPOSITORY)}?verify=false`, definition);
+    try {
+      await this.client.call('DELETE', snapshotAt(SPARE_REPOSITORY, name));
+    } finally {
+      await this.client.call('DELETE', repositoryAt(SPARE_REPOSITORY));
+    }
+  }
+}
+
+/** For a server of our own. A policy makes snapshots that no request names. */
+export async function emptyFileRepositories(client: Client): Promise<void> {
+  for (const [repository, definition] of entriesAt(await client.call('GET', REPOSITORIES))) {
+    if (dig(definition, 'type') !== 'fs') continue;
+    for (const [, snapshot] of entriesAt(await client.call('GET', snapshotAt(repository, '_all')), 'snapshots')) {
+      await client.call('DELETE', snapshotAt(repository, String(dig(snapshot, 'snapshot'))));
+    }
+  }
+}
