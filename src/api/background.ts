@@ -16,7 +16,12 @@ export interface BackgroundWork {
 }
 
 /** These may answer before the shards that they make or open have started. */
-const STARTING_SHARDS: readonly ApiName[] = ['ccr.follow', 'indices.open', 'searchable_snapshots.mount', 'snapshot.restore'];
+const STARTING_SHARDS: readonly ApiName[] = [
+  'ccr.follow',
+  'indices.open',
+  'searchable_snapshots.mount',
+  'snapshot.restore',
+];
 
 /** What a request that succeeded has left running. */
 export function backgroundWork(request: Request, reply: Reply): BackgroundWork | undefined {
@@ -29,16 +34,25 @@ export function backgroundWork(request: Request, reply: Reply): BackgroundWork |
   }
   const query = tokens.find(({ kind }) => kind === 'async');
   if (query && scalarOf(get(reply.json, 'is_running')) === 'true') {
-    return { statusAt: `${resultPath(query)}?filter_path=is_running`, isDone: (status) => dig(status, 'is_running') !== true };
+    return {
+      statusAt: `${resultPath(query)}?filter_path=is_running`,
+      isDone: (status) => dig(status, 'is_running') !== true,
+    };
   }
   if (api === 'slm.execute_lifecycle' || (api === 'snapshot.create' && get(reply.json, 'accepted'))) {
     return { statusAt: '/_snapshot/_status', isDone: (status) => entriesAt(status, 'snapshots').length === 0 };
   }
   if (api === 'transform.start_transform') {
-    return { statusAt: `/_transform/${encodeURIComponent(path.transform_id ?? '')}/_stats`, isDone: hasFirstCheckpoint };
+    return {
+      statusAt: `/_transform/${encodeURIComponent(path.transform_id ?? '')}/_stats`,
+      isDone: hasFirstCheckpoint,
+    };
   }
   if (api && STARTING_SHARDS.includes(api)) {
-    return { statusAt: '/_cluster/health?wait_for_events=languid', isDone: (status) => !dig(status, 'initializing_shards') };
+    return {
+      statusAt: '/_cluster/health?wait_for_events=languid',
+      isDone: (status) => !dig(status, 'initializing_shards'),
+    };
   }
   return undefined;
 }

@@ -1,6 +1,13 @@
 /** The targets of the requests that look at a cluster's state and put it back. `resources.ts` has those of resources. */
 
-const INDEX_FIELDS = ['system', 'aliases', 'settings.index.uuid', 'settings.index.hidden', 'settings.index.*_pipeline', 'settings.index.lifecycle.name'];
+const INDEX_FIELDS = [
+  'system',
+  'aliases',
+  'settings.index.uuid',
+  'settings.index.hidden',
+  'settings.index.*_pipeline',
+  'settings.index.lifecycle.name',
+];
 
 /** The cluster state, unlike the index APIs, leaves out nothing that is hidden or blocked. */
 export const INDEX_METADATA = `/_cluster/state/metadata?filter_path=metadata.data_stream,${INDEX_FIELDS.map((field) => `metadata.indices.*.${field}`).join(',')}`;

@@ -1,5 +1,5 @@
 import { get, itemsOf, membersOf, scalarOf, scalarsOf, type Json } from '../syntax/json.js';
-import { codeOf, indicesRead as indicesInEsql } from '../syntax/query.js';
+import { sourcesOf } from '../syntax/query-sources.js';
 import type { Request } from '../syntax/steps.js';
 import { bulkActions } from './body.js';
 import { describe, isRead, type Description } from './describe.js';
@@ -87,7 +87,10 @@ function namesInBody({ api }: Description, lines: readonly Json[]): (string | un
 /** The names and patterns of the indices that a request reads. A search that names none reads `*`. */
 export function indicesRead(request: Request): string[] {
   const query = queryIn(request);
-  if (query) return query.language === 'esql' ? indicesInEsql(query.text) : indicesInSql(query.text);
+  if (query) {
+    const indices = sourcesOf(query.text, query.language).filter(({ kind }) => kind === 'index');
+    return indices.map(({ name }) => name);
+  }
   const { api, path } = describe(request);
   if (!isSearch(request) && !isRead(request)) return [];
   const [body] = request.body;
@@ -101,15 +104,6 @@ export function indicesRead(request: Request): string[] {
     names = headers.flatMap((header) => orDefault(fieldsOf(header, ['index', 'indices'])));
   }
   return splitNames(names).map((name) => (name === '_all' ? '*' : name));
-}
-
-function indicesInSql(query: string): string[] {
-  // A function such as EXTRACT(YEAR FROM date) has a FROM of its own.
-  const code = codeOf(query, 'sql').replace(/\b(?:EXTRACT|TRIM|SUBSTRING)\s*\([^()]*/gi, (call) =>
-    ' '.repeat(call.length),
-  );
-  const tables = code.matchAll(/\b(?:FROM|DESC(?:RIBE)?(?=\s+(?!LIMIT|NULLS)))\s+(?:FROZEN\s+)?("_*"|[\w.*:-]+)/dgi);
-  return splitNames([...tables].map(({ indices }) => query.slice(...(indices?.[1] ?? [0, 0])).replaceAll('"', '')));
 }
 
 function fieldsOf(node: Json | undefined, keys: readonly string[]): string[] {

@@ -2,7 +2,14 @@ import { get, membersOf, scalarOf, scalarsOf, type Json } from '../syntax/json.j
 import type { Request } from '../syntax/steps.js';
 import { describe, isRead, type Description } from './describe.js';
 import {
-  DOCUMENT_WRITES, HARMLESS_WRITES, INDEX_CHANGES, INDEX_CREATIONS, INDIRECT_WRITES, PERMANENT_WRITES, SWEEPING_WRITES, SYSTEM_INDEX_WRITES,
+  DOCUMENT_WRITES,
+  HARMLESS_WRITES,
+  INDEX_CHANGES,
+  INDEX_CREATIONS,
+  INDIRECT_WRITES,
+  PERMANENT_WRITES,
+  SWEEPING_WRITES,
+  SYSTEM_INDEX_WRITES,
 } from './effects.js';
 import { indicesDeleted, indicesWritten } from './indices.js';
 import { INDEX_NOUN, MODES, ONLY_SWITCH, RESOURCES, SERVICES, SETTING_NOUN, type Resource } from './resources.js';
@@ -12,7 +19,8 @@ import type { ApiName } from './routes.js';
  * How far a write reaches. `effects.ts` explains each, and `item` is a write to a resource, a switch or the cluster's
  * settings. `unknown` is for an API that we do not know.
  */
-export type Reach = 'harmless' | 'indices' | 'indirect' | 'item' | 'system-index' | 'sweeping' | 'permanent' | 'unknown';
+export type Reach =
+  'harmless' | 'indices' | 'indirect' | 'item' | 'system-index' | 'sweeping' | 'permanent' | 'unknown';
 
 /** What a write sets out to change, as far as it says. */
 export interface Write extends Description {
@@ -40,7 +48,14 @@ const REACHES: [Reach, readonly ApiName[]][] = [
 
 /** With no index in the path, these write to every index. */
 const TO_ALL_BY_DEFAULT: readonly ApiName[] = [
-  'indices.close', 'indices.delete', 'indices.forcemerge', 'indices.open', 'indices.put_alias', 'indices.put_mapping', 'indices.put_settings', 'indices.upgrade',
+  'indices.close',
+  'indices.delete',
+  'indices.forcemerge',
+  'indices.open',
+  'indices.put_alias',
+  'indices.put_mapping',
+  'indices.put_settings',
+  'indices.upgrade',
 ];
 
 /** Says what a request that is no read can change. */
@@ -74,7 +89,11 @@ function restoresClusterState(body: Json | undefined): boolean {
   return scalarOf(get(body, 'include_global_state')) === 'true' || features.length > 0;
 }
 
-function itemsWritten(api: ApiName, path: Description['path'], body: Json | undefined): Pick<Write, 'noun' | 'resource' | 'names'> {
+function itemsWritten(
+  api: ApiName,
+  path: Description['path'],
+  body: Json | undefined,
+): Pick<Write, 'noun' | 'resource' | 'names'> {
   if (api === 'cluster.put_settings') return { noun: SETTING_NOUN, names: settingNames(body, '') };
   const resource = RESOURCES.find(({ writes }) => writes.includes(api));
   if (!resource) {
@@ -90,7 +109,9 @@ function itemsWritten(api: ApiName, path: Description['path'], body: Json | unde
 /** The indices that a job, a transform, a watch or a mounted snapshot will write to. */
 function outputsOf(api: ApiName, body: Json | undefined): string[] {
   if (api === 'searchable_snapshots.mount') return scalarsOf(get(body, 'renamed_index') ?? get(body, 'index'));
-  const actions = membersOf(get(get(body, 'watch') ?? body, 'actions')).map(({ value }) => get(value, 'index', 'index'));
+  const actions = membersOf(get(get(body, 'watch') ?? body, 'actions')).map(({ value }) =>
+    get(value, 'index', 'index'),
+  );
   return [get(body, 'rollup_index'), get(body, 'dest', 'index'), ...actions].flatMap((name) => scalarOf(name) ?? []);
 }
 

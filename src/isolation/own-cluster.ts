@@ -117,7 +117,8 @@ export class OwnCluster implements Cluster {
     const { client, node, firstState, tokens, snapshots } = this.server;
     if (firstState.hasUnlistedChange && !this.context.signal?.aborted) await this.cleanUp(() => firstState.restore());
     client.close();
-    const isLeftOver = firstState.permanentChange !== undefined || firstState.hasUnlistedChange || !tokens.isEmpty || !snapshots.isEmpty;
+    const isLeftOver =
+      firstState.permanentChange !== undefined || firstState.hasUnlistedChange || !tokens.isEmpty || !snapshots.isEmpty;
     await node.stop(!this.server.needsRestart && !isLeftOver);
   }
 

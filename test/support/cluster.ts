@@ -2,13 +2,13 @@ import { once } from 'node:events';
 import { createServer, request } from 'node:http';
 import { buffer } from 'node:stream/consumers';
 import { onTestFinished } from 'vitest';
-import { borrow, warmServers } from '../../dist/server/warm/warm.js';
+import { lease, warmServers } from '../../dist/server/warm/warm.js';
 import { environment } from './cli.js';
 
-/** A real, empty cluster for one test to use by its URL. Its keeper cleans it afterwards. */
+/** A real, empty cluster for one test to use by its URL. Its daemon cleans it afterwards. */
 export async function emptyCluster(version = '8.19.21') {
   const env = environment();
-  const node = await borrow(
+  const node = await lease(
     (await warmServers(env)).find((warm) => warm.version === version),
     { env },
   );

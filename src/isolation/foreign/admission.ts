@@ -57,7 +57,9 @@ export function asServerError(error: unknown, what: string, advice = ''): unknow
 }
 
 function busyError(url: string, { host, pid }: LockContent): UsageError {
-  return new UsageError(`Another run is using ${url}: process ${pid} on ${host}. If it was killed, its lock lapses within a minute.`);
+  return new UsageError(
+    `Another run is using ${url}: process ${pid} on ${host}. If it was killed, its lock lapses within a minute.`,
+  );
 }
 
 function leftoversError(url: string, leftovers: readonly string[]): UsageError {

@@ -2,7 +2,7 @@ import { snapshotAt } from '../../api/cluster-requests.js';
 import { isRead } from '../../api/describe.js';
 import { dig } from '../../api/plain-json.js';
 import type { Reply } from '../../api/reply.js';
-import { INDEX_NOUN, RESOURCES } from '../../api/resources.js';
+import { INDEX_NOUN, isListedInClusterState, RESOURCES } from '../../api/resources.js';
 import { resultEnded, resultPath } from '../../api/tokens.js';
 import { isUnknownApi } from '../../api/unknown.js';
 import { describeWrite, type Write } from '../../api/writes.js';
@@ -69,7 +69,9 @@ export class ForeignCluster implements Cluster {
   }
 
   async send(request: Request, limits: SendLimits): Promise<Reply> {
-    const reply = await (isRead(request) ? this.client.send(request, limits) : this.write(describeWrite(request), limits));
+    const reply = await (isRead(request)
+      ? this.client.send(request, limits)
+      : this.write(describeWrite(request), limits));
     for (const tracker of [this.tokens, this.snapshots, this.pendingWork]) tracker.note(request, reply);
     return reply;
   }
@@ -161,10 +163,10 @@ export class ForeignCluster implements Cluster {
     }
   }
 
-  /** A listing that goes through another API, such as the cluster state, says nothing of the API that is written to. */
-  private async lacksApi({ noun, resource }: Write): Promise<boolean> {
-    const listsByOwnApi = !resource?.listing?.at || resource.listing.at.startsWith(resource.path);
-    return noun !== undefined && listsByOwnApi && Boolean(await this.kinds.indices.list().catch(unlessRejected));
+  private async lacksApi({ noun }: Write): Promise<boolean> {
+    if (noun === undefined || isListedInClusterState(noun)) return false;
+    // The listing that was turned down may have been that of the indices.
+    return Boolean(await this.kinds.indices.list().catch(unlessRejected));
   }
 
   private async list({ noun, names }: Write): Promise<Listed> {
@@ -190,7 +192,9 @@ export class ForeignCluster implements Cluster {
       const items = [...((await this.kinds.named(noun)?.list().catch(unlessRejected)) ?? [])];
       definitions.set(noun, new Map(items.filter(([name]) => !ownsItem(this.owned, noun, name))));
     };
-    await Promise.all(RESOURCES.filter(({ definitionAt }) => definitionAt !== undefined).map(({ noun }) => readOne(noun)));
+    await Promise.all(
+      RESOURCES.filter(({ definitionAt }) => definitionAt !== undefined).map(({ noun }) => readOne(noun)),
+    );
     return definitions;
   }
 
@@ -205,7 +209,9 @@ export class ForeignCluster implements Cluster {
   /** The indices that a restore could create or overwrite. The request names only the snapshot. */
   private async indicesRestored({ api, path, request }: Write): Promise<string[]> {
     if (api !== 'snapshot.restore') return [];
-    const answer = await this.client.call('GET', snapshotAt(path.repository ?? '', path.snapshot ?? '')).catch(unlessRejected);
+    const answer = await this.client
+      .call('GET', snapshotAt(path.repository ?? '', path.snapshot ?? ''))
+      .catch(unlessRejected);
     const namesAt = (place: string): string[] => (dig(answer, `snapshots.0.${place}`) ?? []) as string[];
     const ofFeatures = namesAt('feature_states').flatMap((feature) => dig(feature, 'indices') as string[]);
     const names = [...namesAt('indices'), ...namesAt('data_streams')].filter((name) => !ofFeatures.includes(name));

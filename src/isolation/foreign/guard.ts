@@ -71,6 +71,7 @@ function itemRefusal({ api, path, noun, resource, names }: Write, others: Others
   if (reached.length > 0) return `it could change the ${noun} ${listOf(reached)}, which this run did not create`;
   // A repository that we made may be in a place that already holds snapshots.
   const deletesOthers = api === 'snapshot.delete' && !others.isOurs('snapshot', `${path.repository}/${path.snapshot}`);
-  if (deletesOthers || api === 'snapshot.cleanup_repository') return 'it could delete a snapshot that this run did not make';
+  if (deletesOthers || api === 'snapshot.cleanup_repository')
+    return 'it could delete a snapshot that this run did not make';
   return undefined;
 }

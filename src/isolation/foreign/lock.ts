@@ -48,7 +48,9 @@ export class Lock {
   /** The lock that is on the cluster, whoever holds it. */
   async read(): Promise<LockContent | undefined> {
     const answer = await this.client.call('GET', this.path);
-    const place = this.isLegacy ? `${LOCK_NAME}.settings.${LEGACY_SETTING}` : 'component_templates.0.component_template._meta.doctest';
+    const place = this.isLegacy
+      ? `${LOCK_NAME}.settings.${LEGACY_SETTING}`
+      : 'component_templates.0.component_template._meta.doctest';
     return decode(dig(answer, place));
   }
 
@@ -90,7 +92,13 @@ export class Lock {
   }
 
   private write(query: string): Promise<unknown> {
-    const content: LockContent = { run: this.run, host: hostname(), pid: process.pid, beatAt: Date.now(), claims: this.owned };
+    const content: LockContent = {
+      run: this.run,
+      host: hostname(),
+      pid: process.pid,
+      beatAt: Date.now(),
+      claims: this.owned,
+    };
     const text = Buffer.from(JSON.stringify(content)).toString('base64url');
     const body = this.isLegacy
       ? { index_patterns: [LOCK_NAME], settings: { [LEGACY_SETTING]: text } }

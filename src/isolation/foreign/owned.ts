@@ -50,7 +50,8 @@ export function expectedFrom(write: Write, before: Listed, holdsData: boolean): 
   const { request, noun, resource, names } = write;
   const isDelete = request.method === 'DELETE';
   const named = write.indices.filter((name) => !name.includes('*'));
-  const isNew = (pattern: string): boolean => ![...before.indices.keys()].some((name) => matchesWildcard(pattern, name));
+  const isNew = (pattern: string): boolean =>
+    ![...before.indices.keys()].some((name) => matchesWildcard(pattern, name));
   const newIndices = isDelete ? [] : [...named, ...(holdsData ? [] : bookkeepingOf(write))].filter(isNew);
   const expected: Owned[] = newIndices.map((name) => ({ noun: INDEX_NOUN, name }));
   if (noun === undefined) return expected;
@@ -59,7 +60,10 @@ export function expectedFrom(write: Write, before: Listed, holdsData: boolean): 
     return [...expected, ...newNames.map((name) => ({ noun, name }))];
   }
   const matched = [...before.items.keys()].filter((name) => names.some((pattern) => matchesWildcard(pattern, name)));
-  return [...expected, ...[...new Set([...names, ...matched])].map((name) => ({ noun, name, was: before.items.get(name) }))];
+  return [
+    ...expected,
+    ...[...new Set([...names, ...matched])].map((name) => ({ noun, name, was: before.items.get(name) })),
+  ];
 }
 
 /** The indices in which an older server keeps the records of a write. On a newer one they are system indices. */
@@ -81,7 +85,10 @@ export function ownedAfter(earlier: readonly Owned[], done: DoneWrite): Owned[] 
     ({ noun, name, ids }) => noun === INDEX_NOUN && !ids && !after.indices.has(name),
   );
   const isGone = ({ noun, name, was }: Owned): boolean =>
-    noun === write.noun && was === undefined && write.names.some((pattern) => matchesWildcard(pattern, name)) && !after.items.has(name);
+    noun === write.noun &&
+    was === undefined &&
+    write.names.some((pattern) => matchesWildcard(pattern, name)) &&
+    !after.items.has(name);
   const items = [...earlier, ...expected].filter((one) => one.noun !== INDEX_NOUN && !isGone(one));
   return [...present, ...stillToCome, ...items];
 }
@@ -125,5 +132,7 @@ async function changesLeft(owned: readonly Owned[], kind: Kind, kinds: Kinds): P
   }
   const ofKind = owned.filter(({ noun }) => noun === kind.noun);
   const items = await kind.list(ofKind.map(({ name }) => name));
-  return ofKind.map(({ name, was }) => ({ name, was, now: items.get(name) })).filter(({ was, now }) => !isSame(was, now));
+  return ofKind
+    .map(({ name, was }) => ({ name, was, now: items.get(name) }))
+    .filter(({ was, now }) => !isSame(was, now));
 }

@@ -16,7 +16,17 @@ export type Definitions = Map<string, Items>;
 const PIPELINE_KEY = /(?:^|\.)(?:default_|final_)?pipeline$/;
 
 /** Processors that can set `_index`, either as their job or because the document says which fields they set. */
-const REROUTING_PROCESSORS = ['script', 'reroute', 'date_index_name', 'pipeline', 'json', 'kv', 'dissect', 'grok', 'dot_expander'];
+const REROUTING_PROCESSORS = [
+  'script',
+  'reroute',
+  'date_index_name',
+  'pipeline',
+  'json',
+  'kv',
+  'dissect',
+  'grok',
+  'dot_expander',
+];
 
 /** Says why a write must not be sent to a cluster that holds data. */
 export function sideEffectOf(write: Write, others: Others, definitions: Definitions): string | undefined {
@@ -52,7 +62,12 @@ function couldReroute(pipeline: Json): boolean {
 }
 
 /** A new definition can apply to what is there: by a pattern, by an alias, or because its name is already in use. */
-function definitionEffect(body: Json, { noun, names }: Write, others: Others, definitions: Definitions): string | undefined {
+function definitionEffect(
+  body: Json,
+  { noun, names }: Write,
+  others: Others,
+  definitions: Definitions,
+): string | undefined {
   const matched = noun?.endsWith('template') ? indexMatchedBy(body, others) : undefined;
   if (matched !== undefined) return `this template would apply to ${matched}, which this run did not create`;
   const components = definitions.get('component template');
@@ -64,7 +79,9 @@ function definitionEffect(body: Json, { noun, names }: Write, others: Others, de
   }
   const allDefinitions = JSON.stringify([...definitions.values()].map((items) => [...items.values()]));
   const isReferredTo = (name: string): boolean =>
-    name.endsWith('@custom') || others.indices.some(({ uses }) => uses.includes(name)) || allDefinitions.includes(JSON.stringify(name));
+    name.endsWith('@custom') ||
+    others.indices.some(({ uses }) => uses.includes(name)) ||
+    allDefinitions.includes(JSON.stringify(name));
   const wanted = names.find(isReferredTo);
   if (wanted === undefined) return undefined;
   return `the name ${wanted} is already referred to on this cluster, so a ${noun} of that name could take effect`;

@@ -1,5 +1,12 @@
 import {
-  dataStreamAt, INDEX_METADATA, INDEX_PIPELINES, INDEX_UUIDS, indexSettingsAt, indicesAt, inGroups, RESOLVED_INDICES,
+  dataStreamAt,
+  INDEX_METADATA,
+  INDEX_PIPELINES,
+  INDEX_UUIDS,
+  indexSettingsAt,
+  indicesAt,
+  inGroups,
+  RESOLVED_INDICES,
 } from '../../api/cluster-requests.js';
 import { INDEX_NOUN } from '../../api/resources.js';
 import type { Client } from '../../server/client.js';
@@ -109,7 +116,11 @@ async function serverlessMetadata(client: Client): Promise<Metadata> {
   if (!resolved) throw new RejectedCallError(404, 'the server does not list its indices');
   const uuidOf = new Map(uuids.map(({ index, uuid }) => [index, uuid]));
   const indices = resolved.indices.map(({ name, aliases, attributes }): [string, IndexMetadata] => {
-    const index = { ...pipelines[name]?.settings?.index, uuid: uuidOf.get(name), hidden: String(attributes.includes('hidden')) };
+    const index = {
+      ...pipelines[name]?.settings?.index,
+      uuid: uuidOf.get(name),
+      hidden: String(attributes.includes('hidden')),
+    };
     return [name, { system: attributes.includes('system'), aliases, settings: { index } }];
   });
   const streams = resolved.data_streams.map(({ name }): [string, StreamMetadata] => {
@@ -127,7 +138,9 @@ function indicesIn({ indices = {}, data_stream: streams }: Metadata): Items<Inde
   const all = new Map(Object.entries(indices).map(([name, metadata]) => [name, plainIndex(name, metadata)]));
   const streamAliases = Object.entries(streams?.data_stream_aliases ?? {});
   for (const [name, stream] of Object.entries(streams?.data_stream ?? {})) {
-    const backing = [...stream.indices, ...(stream.failure_indices ?? [])].flatMap(({ index_name }) => all.get(index_name) ?? []);
+    const backing = [...stream.indices, ...(stream.failure_indices ?? [])].flatMap(
+      ({ index_name }) => all.get(index_name) ?? [],
+    );
     const aliases = streamAliases.filter(([, alias]) => alias.data_streams.includes(name)).map(([alias]) => alias);
     for (const index of backing) all.delete(index.name);
     all.set(name, {

@@ -2,7 +2,13 @@ import { CLUSTER_SETTINGS } from '../../api/cluster-requests.js';
 import { dig, entriesAt } from '../../api/plain-json.js';
 import { targetForVersion } from '../../api/requests.js';
 import {
-  MODES, ONLY_SWITCH, RESOURCES_USED_BY_INDICES, RESOURCES_USING_INDICES, SERVICES, SETTING_NOUN, type Switch,
+  MODES,
+  ONLY_SWITCH,
+  RESOURCES_USED_BY_INDICES,
+  RESOURCES_USING_INDICES,
+  SERVICES,
+  SETTING_NOUN,
+  type Switch,
 } from '../../api/resources.js';
 import type { Client } from '../../server/client.js';
 import type { Identity } from '../../server/identity.js';

@@ -1,6 +1,6 @@
 import { dig, entriesAt } from '../../api/plain-json.js';
 import { targetForVersion } from '../../api/requests.js';
-import type { Listing, Resource } from '../../api/resources.js';
+import type { Resource } from '../../api/resources.js';
 import type { Client } from '../../server/client.js';
 import { RejectedCallError } from '../../server/errors.js';
 import { withParameters } from '../../syntax/url.js';
@@ -13,16 +13,16 @@ const PAGE_SIZE = 1000;
 /** Lists and restores one of the resources of `api/resources.ts`. */
 export class ResourceKind implements Kind {
   readonly noun: string;
-  private readonly listing: Listing;
+  private readonly resource: Resource;
 
   constructor(
-    private readonly resource: Resource,
+    resource: Resource,
     private readonly client: Client,
     private readonly version: string,
   ) {
-    const { noun, listing = {}, olderListing } = resource;
+    const { noun, older } = resource;
     this.noun = noun;
-    this.listing = olderListing && !isAtLeast(version, olderListing.before) ? olderListing : listing;
+    this.resource = older && !isAtLeast(version, older.before) ? { ...resource, ...older } : resource;
   }
 
   async list(patterns: readonly string[] = ['*']): Promise<Items> {
@@ -56,7 +56,7 @@ export class ResourceKind implements Kind {
 
   private async listAll(): Promise<Items> {
     const { definitionAt } = this.resource;
-    const { under, nameAt, pagedIn } = this.listing;
+    const { under, nameAt, pagedIn } = this.resource.listing ?? {};
     const items: Items = new Map();
     for (let from = 0; ; from += PAGE_SIZE) {
       const page = entriesAt(await this.page(from), under);
@@ -69,7 +69,7 @@ export class ResourceKind implements Kind {
   }
 
   private page(from: number): Promise<unknown> {
-    const { at = this.resource.path, pagedIn } = this.listing;
+    const { at = this.resource.path, pagedIn } = this.resource.listing ?? {};
     if (pagedIn === 'body') return this.call('GET', at, { from, size: PAGE_SIZE });
     return this.call('GET', pagedIn ? withParameters(at, { from: `${from}`, size: `${PAGE_SIZE}` }) : at);
   }
