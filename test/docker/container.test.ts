@@ -1,9 +1,10 @@
 import { execFileSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { check, digest, doctest, problemsOf, ROOT, start, startDoctest, withServers } from '../support/cli.js';
 import { proxyTo } from '../support/cluster.js';
+import { engineInNamespace, overTls } from '../support/engines.js';
 import { EVERYWHERE, KILLER } from '../support/everywhere.js';
 import { fence, folderWith, request, response } from '../support/pages.js';
 
@@ -36,19 +37,23 @@ test('the same page passes in a container, with its settings and config, and a d
     request(
       'GET /_analyze\n{ "tokenizer": "standard", "filter": [{ "type": "stop", "stopwords_path": "stop.txt" }], "text": "hush" }',
     ) +
-    response('{ "tokens": [] }');
-  const config = { image: IMAGE, settings: { 'node.name': 'ours' }, configDir: 'config' };
+    response('{ "tokens": [] }') +
+    request('GET /_cluster/settings?include_defaults&filter_path=defaults.node.attr.rackId') +
+    response('{ "defaults": { "node": { "attr": { "rackId": "one" } } } }');
+  // The official image drops a variable with a capital, and has its address in the file that this one replaces.
+  const config = { image: IMAGE, settings: { 'node.attr.rackId': 'one' }, configDir: 'config' };
   const run = await check(
     folderWith({
       'a.md': fence('esql', KILLER),
       'b.md': EVERYWHERE + named,
+      'config/elasticsearch.yml': 'node.name: ours\n',
       'config/stop.txt': 'hush\n',
       'doctest.config.json': config,
     }),
     [],
     env,
   );
-  expect(run.statuses, run.stdout).toEqual(['failed', ...new Array(5).fill('passed')]);
+  expect(run.statuses, run.stdout).toEqual(['failed', ...new Array(6).fill('passed')]);
   expect(run.findings[0]).toMatchObject({
     rule: 'server-died',
     message: expect.stringContaining('NoClassDefFoundError'),
@@ -111,4 +116,64 @@ test('auto takes the official name when the engine has it, and otherwise says wh
     [],
     expect.stringContaining('from the image elasticsearch:8.19.21'),
   ]);
+});
+
+test('our image, like the official one, takes no setting with a capital from its environment', () => {
+  const fakeServer = 'printf \'#!/bin/sh\\necho "$@"\' >bin/elasticsearch && exec bash /usr/local/bin/entrypoint.sh';
+  const variables = ['--env', 'node.attr.rack=a', '--env', 'node.attr.rackId=b', '--env', 'JAVA_HOME=/none'];
+  expect(docker('run', '--rm', ...variables, IMAGE, 'bash', '-c', fakeServer)).toBe('-Enode.attr.rack=a');
+});
+
+test('a local engine that forbids commands in containers is reached at the published port', async () => {
+  const socket = (env.DOCKER_HOST ?? '/var/run/docker.sock').replace('unix://', '');
+  const engine = await overTls(socket, '127.0.0.1', { forbidsExec: true });
+  const run = await check(folderWith({ 'a.md': EVERYWHERE }), ['--image', IMAGE], { ...env, ...engine });
+  expect(problemsOf(run)).toEqual([]);
+});
+
+describe('an engine whose loopback is not ours', () => {
+  let engine;
+  beforeAll(async () => {
+    engine = await engineInNamespace(IMAGE);
+  });
+  afterAll(() => engine?.stop());
+  const containersThere = () => engine.docker('ps', '--all', '--format', '{{.Image}} {{.Ports}}');
+
+  test('at a remote address keeps a warm server with security on, which no network can reach', async () => {
+    const remote = { ...env, ...(await overTls(engine.socket, '127.0.0.2')) };
+    const page =
+      EVERYWHERE +
+      request(`PUT /big/_doc/1\n{ "text": "${'word '.repeat(200_000)}" }`) +
+      request('GET /big/_doc/1') +
+      request('GET /_security/_authenticate?filter_path=username') +
+      response('{ "username": "doctest" }');
+    const cwd = folderWith({ 'a.md': page, 'doctest.config.json': { image: IMAGE, security: true } });
+    onTestFinished(() => doctest(cwd, ['server', 'stop'], remote));
+    const started = await doctest(cwd, ['server', 'start'], remote);
+    expect(started, started.stderr).toMatchObject({ code: 0, stdout: expect.stringContaining('http://127.0.0.1:') });
+    const run = await check(cwd, [], remote);
+    expect([problemsOf(run), run.stderr]).toEqual([[], '']);
+
+    // No port is published, and each listening socket, which has the state 0A, is on 127.0.0.1.
+    expect(containersThere()).toBe(`${IMAGE} 9200/tcp`);
+    const sockets = engine.docker('exec', engine.docker('ps', '--quiet'), 'sh', '-c', 'cat /proc/net/tcp*');
+    expect(sockets.match(/\w{8}(?=:\w{4} 0+:0000 0A)/g)).toEqual(['0100007F', '0100007F']);
+    await doctest(cwd, ['server', 'stop'], remote);
+    expect(containersThere()).toBe('');
+  });
+
+  test('behind a local socket is reached all the same', async () => {
+    const local = { ...env, DOCKER_HOST: `unix://${engine.socket}`, TESTCONTAINERS_HOST_OVERRIDE: '127.0.0.1' };
+    const run = await check(folderWith({ 'a.md': EVERYWHERE }), ['--image', IMAGE], local);
+    expect([problemsOf(run), containersThere()]).toEqual([[], '']);
+  });
+
+  test('that forbids commands in containers is exit code 3, with the way out', async () => {
+    const remote = { ...env, ...(await overTls(engine.socket, '127.0.0.2', { forbidsExec: true })) };
+    expect(await doctest(folderWith({ 'a.md': EVERYWHERE }), ['--image', IMAGE], remote)).toMatchObject({
+      code: 3,
+      stderr: expect.stringMatching(/not on this machine.*exec is forbidden.*--distribution official/),
+    });
+    expect(containersThere()).toBe('');
+  });
 });

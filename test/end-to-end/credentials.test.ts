@@ -35,6 +35,11 @@ describe.each(['8.19.21', '6.8.23'])('with security and TLS on %s', (version) =>
     expect(await check(folderWith(PAGE), ['--cloud-id', cloudId, '--ca-cert', server.caCert], SIGNED_IN)).toMatchObject(
       PASSES,
     );
+    const env = { ...SIGNED_IN, ELASTIC_CLOUD_ID: cloudId, ELASTIC_CA_CERT: server.caCert };
+    expect(await check(folderWith(PAGE), [], env)).toMatchObject({
+      ...PASSES,
+      stderr: expect.stringContaining(`Using the cluster at ${server.url}, because ELASTIC_CLOUD_ID is set`),
+    });
   });
 
   test('a wrong password, none, an untrusted certificate and the wrong scheme are exit code 3, with the cause', async () => {

@@ -128,7 +128,7 @@ test('two first runs assemble one distribution, and a damaged one is assembled a
 
 test('a distribution runs from an archive, with a folder of its own config', async () => {
   const env = cold();
-  const shelf = join(env.DOCTEST_CACHE_DIR, 'servers');
+  const servers = join(env.DOCTEST_CACHE_DIR, 'servers');
   const config = { distribution: 'es.tar', configDir: 'config' };
   const page = request('GET /_cluster/health?filter_path=cluster_name') + response('{ "cluster_name": "ours" }');
   const cwd = folderWith({
@@ -140,8 +140,8 @@ test('a distribution runs from an archive, with a folder of its own config', asy
     '-cf',
     join(cwd, 'es.tar'),
     '-C',
-    shelf,
-    readdirSync(shelf).find((name) => name.startsWith('elasticsearch-8')),
+    servers,
+    readdirSync(servers).find((name) => name.startsWith('elasticsearch-8')),
   ]);
   expect(problemsOf(await check(cwd, [], { DOCTEST_CACHE_DIR: folderWith() }))).toEqual([]);
   expect(await doctest(cwd, ['--distribution', 'config'], env)).toMatchObject({

@@ -49,8 +49,12 @@ const WITH_SECURITY: Setting[] = [
   { key: 'xpack.security.authc.api_key.enabled', value: 'true', since: '6.7.0' },
 ];
 
-/** Most of inference needs a paid licence. */
-const TRIAL_LICENSE: Setting = { key: 'xpack.license.self_generated.type', value: 'trial', modules: ['x-pack-core'] };
+const WITH_STAND_IN: Setting[] = [
+  // Most of inference needs a paid licence.
+  { key: 'xpack.license.self_generated.type', value: 'trial', modules: ['x-pack-core'] },
+  // The real service then checks an endpoint that a page defines, and does not call out to try it.
+  { key: 'xpack.inference.skip_validate_and_start', value: 'true', modules: ['x-pack-inference'], since: '8.16.0' },
+];
 
 /** These go over the user's settings, since a node without security must not be opened to the network. */
 export const LOOPBACK = {
@@ -69,7 +73,7 @@ export interface NodeContents {
 /** Ours, and over them the user's. */
 export function nodeSettings(node: NodeContents, target: OwnTarget): Record<string, string> {
   const wanted = [...SETTINGS, ...(target.security ? WITH_SECURITY : WITHOUT_SECURITY)];
-  if (target.inference === 'stand-in') wanted.push(TRIAL_LICENSE);
+  if (target.inference === 'stand-in') wanted.push(...WITH_STAND_IN);
   const known = wanted.filter((setting) => knows(node, setting));
   return { ...Object.fromEntries(known.map(({ key, value }) => [key, value])), ...target.settings };
 }
