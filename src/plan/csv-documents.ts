@@ -47,9 +47,13 @@ const JSON_NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:e[+-]?\d+)?$/i;
 const NUMBER = /^([+-]?)0*(\d*?)(?:\.(\d*))?(e[+-]?\d+)?$/i;
 /** A number with a decimal comma or with its thousands set apart, which could be read in two ways. */
 const LOCAL_NUMBER = /^-?(?:\d+,\d+|\d{1,3}(?:[,' \u00a0\u202f]\d{3})+(?:[.,]\d+)?|\d{1,3}(?:\.\d{3})+,\d+)$/;
+/** What spreadsheets and data frames write where a number is missing. */
+const NO_NUMBER = /^(?:n\/?a|nan|null|none|-?inf(?:inity)?|-|#[A-Z/0]+[!?]?)$/i;
 const BOOLEAN = /^(?:true|false)$/i;
 /** What Elasticsearch takes for a date unless the mapping gives a format: ISO 8601, or milliseconds. */
 const DEFAULT_DATE = /^(?:[+-]?\d{4,}-\d\d(?:-\d\d(?:T[\d:.,+Z-]*)?)?|-?\d+(?:\.\d+)?)$/;
+/** A spreadsheet's count of days, which Elasticsearch would read as a year or as milliseconds. */
+const DAY_NUMBER = /^[1-6]\d{4}(?:\.\d+)?$/;
 
 /**
  * Reads a CSV file as documents. `given` is the mapping in the file beside it. Without one, the columns give the
@@ -66,6 +70,7 @@ export function readCsvDocuments(text: Excerpt, given: Json | undefined): { mapp
     requireShapeOfHeader(row, header, text);
     rows.push(row);
   }
+  if (rows.length === 0 && !isExtended) throw fault(text, header, 'No row follows this header, and it gives no types');
   const columns = declared.map((column) => ({
     ...column,
     type: column.type ?? mappedType(given, column.name) ?? inferredType(column, rows, text),
@@ -117,8 +122,9 @@ function inferredType({ name, position }: Column, rows: readonly CsvRow[], excer
   const others = values.filter(({ text }) => !JSON_NUMBER.test(text));
   const [other] = others;
   if (!other) return values.every(({ text }) => /^-?\d{1,18}$/.test(text)) ? 'long' : 'double';
-  if (!others.every(({ text }) => LOCAL_NUMBER.test(text))) return undefined;
-  const hint = `Write a number as 1234.5. If this is text, head the column "${name}:keyword".`;
+  const hasNumbers = others.length < values.length;
+  if (!others.every(({ text }) => LOCAL_NUMBER.test(text) || (hasNumbers && NO_NUMBER.test(text)))) return undefined;
+  const hint = `Write a number as 1234.5, or leave the cell empty. If this is text, head the column "${name}:keyword".`;
   throw fault(excerpt, other, `"${other.text}" in the column "${name}" could be read in more than one way`, hint);
 }
 
@@ -191,7 +197,8 @@ class CellReader {
       if (WHOLE_TYPES.includes(type) && !Number.isInteger(Number(number))) throw wrong('a whole number');
       return { type: 'number', text: number, start, end };
     }
-    if ((type === 'date' || type === 'date_nanos') && this.hasDefaultDates && !DEFAULT_DATE.test(text)) {
+    const needsDefaultDate = (type === 'date' || type === 'date_nanos') && this.hasDefaultDates;
+    if (needsDefaultDate && (!DEFAULT_DATE.test(text) || DAY_NUMBER.test(text))) {
       throw wrong('a date', 'Write it as 2031-12-24 or 2031-12-24T18:00:00Z, or give its format in a mapping file.');
     }
     if (text.startsWith('{')) {
