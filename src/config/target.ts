@@ -3,6 +3,8 @@ import { UsageError } from '../diagnostics/errors.js';
 import { DEFAULT_VERSION, type Engine } from './choices.js';
 import type { Config } from './schema.js';
 
+type Inference = NonNullable<Config['inference']>;
+
 /** A server that we start. */
 export interface OwnTarget {
   kind: 'own';
@@ -16,7 +18,7 @@ export interface OwnTarget {
   configDir?: string;
   /** The password is made when the server starts, so it is no part of the target. */
   security: boolean;
-  inference: NonNullable<Config['inference']>;
+  inference: Inference;
 }
 
 /** A cluster that someone else runs. */
@@ -28,6 +30,7 @@ export interface UrlTarget {
   caCert?: string;
   insecure: boolean;
   allowExisting: boolean;
+  inference: Inference;
   /** What must never be printed. */
   secrets: string[];
   /** The environment variable that names the cluster, when no flag and no config file does. */
@@ -104,6 +107,7 @@ function urlTarget(address: string, config: Config): UrlTarget {
     caCert: config.caCert,
     insecure: config.insecure ?? false,
     allowExisting: config.allowExisting ?? false,
+    inference: config.inference ?? 'server',
     ...credentialsOf(url, config),
   };
 }

@@ -1,4 +1,5 @@
 import { noticeFor, type OwnTarget, type Target, type UrlTarget } from '../config/target.js';
+import { UsageError } from '../diagnostics/errors.js';
 import type { Cluster } from '../isolation/cluster.js';
 import { OwnCluster } from '../isolation/own-cluster.js';
 import type { RunContext } from '../server/context.js';
@@ -21,6 +22,10 @@ export async function providerOf(target: Target, context: RunContext): Promise<P
 function foreignProvider(target: UrlTarget, context: RunContext): Provider {
   return {
     async open(worker) {
+      if (target.inference === 'stand-in') {
+        const reason = "The inference stand-in listens on this machine's loopback, so it needs a server of our own.";
+        throw new UsageError(`${reason} To run on ${target.url}, pass --inference server.`);
+      }
       const notice = noticeFor(target);
       if (notice && worker === 0) context.notify(notice);
       const { ForeignCluster } = await import('../isolation/foreign/foreign-cluster.js');
@@ -48,11 +53,15 @@ async function ownProvider(target: OwnTarget, context: RunContext): Promise<Prov
 
   return {
     buildId: warm?.buildId ?? (await getBuild()).id,
-    open(worker) {
+    async open(worker) {
       const workerContext = worker === 0 ? context : { ...context, notify: () => undefined };
       const notice = warm ? undefined : whyUnused(running, target);
       if (notice) workerContext.notify(notice);
-      return OwnCluster.open((startContext) => startNode(worker, startContext), workerContext);
+      const start = (startContext: RunContext): Promise<RunningNode> => startNode(worker, startContext);
+      const cluster = await OwnCluster.open(start, workerContext, { isShared: false });
+      if (target.inference !== 'stand-in') return cluster;
+      const { withStandIn } = await import('../isolation/inference/stand-in-cluster.js');
+      return withStandIn(cluster, workerContext);
     },
   };
 }

@@ -32,7 +32,7 @@ const OWN_CALLS: SendLimits = { timeoutMs: 60_000 };
 const MAX_HEADER_BYTES = 1024 * 1024;
 
 /** Loads the connection class of the official client alone, which takes a tenth of the time that the whole does. */
-export function clientLibrary(): typeof Elasticsearch.HttpConnection {
+function loadHttpConnection(): typeof Elasticsearch.HttpConnection {
   const clientPath = createRequire(import.meta.url).resolve('@elastic/elasticsearch');
   const exported: unknown = createRequire(clientPath)('@elastic/transport/lib/connection/HttpConnection');
   return (exported as { default: typeof Elasticsearch.HttpConnection }).default;
@@ -44,7 +44,7 @@ export class Client {
   private readonly connection: Elasticsearch.HttpConnection;
 
   constructor(readonly address: Address) {
-    const HttpConnection = clientLibrary();
+    const HttpConnection = loadHttpConnection();
     this.agent = agentFor(address);
     this.connection = new HttpConnection({ url: new URL(address.url), agent: () => this.agent });
   }

@@ -38,7 +38,10 @@ export class WarmDaemon {
       address.authorization = node.authorization;
       return node;
     };
-    return new WarmDaemon(await OwnCluster.open(startNode, context), address, build, idleMs);
+    const cluster = await OwnCluster.open(startNode, context, { isShared: true });
+    const daemon = new WarmDaemon(cluster, address, build, idleMs);
+    daemon.cleanRevision = await daemon.revision();
+    return daemon;
   }
 
   async listen(entry: string): Promise<void> {

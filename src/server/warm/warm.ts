@@ -94,8 +94,6 @@ export async function lease({ entry }: WarmServer, { signal }: RunContext): Prom
   };
 }
 
-export const borrow = lease;
-
 async function exitMessageFrom(channel: Channel<Answer, Question>): Promise<string> {
   const answer = await channel.receive();
   return answer && 'exitMessage' in answer ? answer.exitMessage : 'The warm server was stopped.';
