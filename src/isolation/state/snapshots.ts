@@ -1,13 +1,16 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { REPOSITORIES, repositoryAt, snapshotAt } from '../../api/cluster-requests.js';
 import { describe } from '../../api/describe.js';
 import { dig, entriesAt } from '../../api/plain-json.js';
 import type { Reply } from '../../api/reply.js';
 import type { Client } from '../../server/client.js';
+import { RejectedCallError } from '../../server/errors.js';
 import { get, printJson, scalarOf } from '../../syntax/json.js';
 import type { Request } from '../../syntax/steps.js';
 import { unlessRejected } from './kind.js';
 
 const SPARE_REPOSITORY = 'doctest-clean-up';
+const RESTORE_WAIT_MS = 15_000;
 
 interface Snapshot {
   repository: string;
@@ -46,18 +49,32 @@ export class OwnSnapshots {
 
   async deleteAll(): Promise<void> {
     for (const { repository, name, definition } of this.snapshots) {
-      const wasThere = await this.client.call('DELETE', snapshotAt(repository, name)).catch(unlessRejected);
+      const wasThere = await this.delete(repository, name).catch(unlessRejected);
       if (!wasThere && definition) await this.deleteThroughSpareRepository(name, definition);
     }
     this.snapshots = [];
     this.repositories.clear();
   }
 
+  /** A server deletes no snapshot while a restore is going on, so this waits for that to end. */
+  private async delete(repository: string, name: string): Promise<unknown> {
+    const deadline = Date.now() + RESTORE_WAIT_MS;
+    for (;;) {
+      try {
+        return await this.client.call('DELETE', snapshotAt(repository, name));
+      } catch (error) {
+        const isBusy = error instanceof RejectedCallError && error.status === 503;
+        if (!isBusy || Date.now() > deadline) throw error;
+      }
+      await sleep(50);
+    }
+  }
+
   /** A page that deletes a repository leaves its files, and the next page to use the place would see them. */
   private async deleteThroughSpareRepository(name: string, definition: unknown): Promise<void> {
     await this.client.call('PUT', `${repositoryAt(SPARE_REPOSITORY)}?verify=false`, definition);
     try {
-      await this.client.call('DELETE', snapshotAt(SPARE_REPOSITORY, name));
+      await this.delete(SPARE_REPOSITORY, name);
     } finally {
       await this.client.call('DELETE', repositoryAt(SPARE_REPOSITORY));
     }
