@@ -1,8 +1,18 @@
+import type { Settings } from '../config/settings.js';
 import type { Block } from '../extract/page.js';
 import type { Annotations } from '../syntax/annotations.js';
 import { substitute, type Substitution } from '../syntax/substitution.js';
 import { diagnostic, Problem, type Diagnostic } from '../diagnostics/diagnostic.js';
 import type { Excerpt } from '../source/excerpt.js';
+import type { Setups } from './model.js';
+
+/** All that reading a block needs besides the block. */
+export interface Dialect {
+  settings: Settings;
+  /** The config's, parsed. */
+  substitutions: Substitution[];
+  setups: Setups;
+}
 
 /** A block's text after the config's substitutions and its own. Throws a `Problem`. */
 export function textOf(

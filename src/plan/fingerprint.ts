@@ -1,47 +1,84 @@
+import type { Settings } from '../config/settings.js';
+import { hashOf } from '../source/hash.js';
 import { printJson } from '../syntax/json.js';
 import type { Step } from '../syntax/steps.js';
-import { hashOf } from '../source/hash.js';
-import type { Expected, Scenario, Setup } from './model.js';
+import type { Expected, Scenario, Setup, Snippet } from './model.js';
+
+/** These say where files are and which server runs. What they lead to is in the scenario, or in the cache's own key. */
+const PLACES: readonly (keyof Settings)[] = ['root', 'configPath', 'setups', 'continues', 'target', 'targets'];
 
 const ofSetups = new WeakMap<Setup, string>();
 
-function stepFingerprint(step: Step): unknown {
-  const content =
-    step.kind === 'request'
-      ? { body: step.body.map((value) => printJson(value)), text: undefined, query: undefined }
-      : {};
-  return { ...step, ...content, span: undefined, value: 'value' in step ? printJson(step.value) : undefined };
-}
-
-function expectedFingerprint({ kind, text, isRounded, block }: Expected): unknown {
-  const patterns = text.pieces.filter(({ inserted }) => inserted).map(({ at, length }) => [at, length]);
-  return [kind, block.table, text.text, patterns, isRounded];
-}
-
 /** The same for two setups that do the same. */
 export function setupFingerprint(setup: Setup): string {
-  const found =
+  const { steps, responses, diagnostics, earlier } = setup;
+  const fingerprint =
     ofSetups.get(setup) ??
-    hashOf([setup.steps.map(stepFingerprint), setup.responses.map(expectedFingerprint), setup.diagnostics]);
-  ofSetups.set(setup, found);
-  return found;
+    hashOf([
+      steps.map(stepFacts),
+      responses.map((response) => responseFacts(response, steps)),
+      diagnostics,
+      earlier && [earlier.isTutorial, snippetFacts(earlier.snippet)],
+    ]);
+  ofSetups.set(setup, fingerprint);
+  return fingerprint;
 }
 
 /** Covers all in a scenario and its settings that could change a verdict, and not where it stands in its page. */
 export function scenarioFingerprint({ page, before, after, snippets, settings, isTutorial }: Scenario): string {
-  const { allowedWarnings, crossCheck, maxPages, timeoutMs, tripleQuotes } = settings;
-  const ofSnippets = snippets.map(
-    ({ language, steps, responses, setups, teardowns, skip, annotations, block, diagnostics }) => [
-      [language, skip?.reason, block.appliesTo, diagnostics.map(({ rule }) => rule)],
-      [[...annotations.flags.keys()], annotations.warnings, annotations.pollMs],
-      [
-        steps?.map(stepFingerprint),
-        responses.map(expectedFingerprint),
-        setups.map(setupFingerprint),
-        teardowns.map(setupFingerprint),
-      ],
-    ],
-  );
-  const ofSettings = [allowedWarnings, crossCheck, maxPages, timeoutMs, tripleQuotes, isTutorial, page.markup];
-  return hashOf([ofSettings, before.map(setupFingerprint), after.map(setupFingerprint), ofSnippets]);
+  return hashOf([
+    Object.entries(settings).filter(([key]) => !PLACES.some((place) => place === key)),
+    isTutorial,
+    page.markup,
+    before.map(setupFingerprint),
+    after.map(setupFingerprint),
+    snippets.map(snippetFacts),
+  ]);
+}
+
+function snippetFacts(snippet: Snippet): unknown {
+  const { annotations, skip, steps } = snippet;
+  return {
+    language: snippet.language,
+    isGuessed: snippet.isGuessed,
+    skip: skip && [skip.kind, skip.text],
+    appliesTo: snippet.block.appliesTo,
+    rules: snippet.diagnostics.map(({ rule }) => rule),
+    flags: [...annotations.flags.keys()],
+    warnings: annotations.warnings,
+    pollMs: annotations.pollMs,
+    steps: steps?.map(stepFacts),
+    responses: snippet.responses.map((response) => responseFacts(response, steps ?? [])),
+    setups: snippet.setups.map(setupFingerprint),
+    teardowns: snippet.teardowns.map(setupFingerprint),
+  };
+}
+
+/** Takes every field but the positions, so that a new field is covered too. */
+function stepFacts(step: Step): unknown {
+  if (step.kind !== 'request') return { ...step, span: undefined, value: 'value' in step && printJson(step.value) };
+  return {
+    ...step,
+    span: undefined,
+    text: undefined,
+    query: step.query !== undefined,
+    shownStatus: step.shownStatus?.value,
+    body: step.body.map((value) => printJson(value)),
+  };
+}
+
+function responseFacts(response: Expected, steps: readonly Step[]): unknown {
+  const { kind, block, text, request } = response;
+  return {
+    kind,
+    language: block.language,
+    table: block.table,
+    annotations: block.annotations.map((annotation) => annotation.text),
+    text: text.text,
+    // In a text response, what a substitution put in is a pattern.
+    patterns: text.pieces.filter(({ inserted }) => inserted).map(({ at, length }) => [at, length]),
+    request: request && steps.indexOf(request),
+    isGuessed: response.isGuessed,
+    isApproximate: response.isApproximate,
+  };
 }

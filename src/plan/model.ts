@@ -41,6 +41,7 @@ export interface Setup {
 export type SkipKind =
   | 'annotation'
   | 'not-console'
+  | 'excluded'
   | 'catch-param'
   | 'shell-session'
   | 'kibana'
@@ -48,8 +49,10 @@ export type SkipKind =
   | 'query-synopsis'
   | 'placeholder'
   | 'curl-option'
+  | 'curl-glob'
   | 'shell-expansion'
   | 'shell-construct'
+  | 'other-shell'
   | 'data-file';
 
 /** Why a snippet is not sent. */
@@ -57,7 +60,6 @@ export interface Skip {
   kind: SkipKind;
   /** The page's own words that are the cause: the reason in `skip:`, a placeholder, an option or a file name. */
   text?: string;
-  reason: string;
   /** The `skip:` annotation, where that is the cause. */
   span?: Span;
 }
@@ -71,8 +73,10 @@ export interface Snippet {
   isGuessed: boolean;
   block: Block;
   annotations: Annotations;
-  /** Missing when the block cannot be read. */
+  /** Missing when the block cannot be read, or holds nothing that can be sent. */
   steps?: Step[];
+  /** The requests that are left out of `steps`, where the rest of the block runs. */
+  omitted: { span: Span; skip: Skip }[];
   /** Whether a block that cannot be read seems to hold a write. */
   mayWrite: boolean;
   /** The text of an `esql` block, as it is sent. */

@@ -1,23 +1,22 @@
 import type { Settings } from '../config/settings.js';
-import { isResultHeader } from '../syntax/table.js';
-import type { Block, Page } from '../extract/page.js';
-import { parseAnnotations } from '../syntax/annotations.js';
-import { parseSubstitution } from '../syntax/substitution.js';
 import { diagnostic, type Diagnostic } from '../diagnostics/diagnostic.js';
+import type { Page } from '../extract/page.js';
 import { hashOf } from '../source/hash.js';
+import type { Span } from '../source/source.js';
+import { parseSubstitution } from '../syntax/substitution.js';
+import type { Dialect } from './block-text.js';
 import type { CurlInputs } from './curl-inputs.js';
+import { groupBlocks, type Group } from './groups.js';
 import { addImpliedSetups } from './implied-setups.js';
+import { RESPONSE_LANGUAGES } from './languages.js';
 import { setupsOf, type PagePlan, type Scenario, type Setup, type Setups, type Snippet } from './model.js';
-import { roleOf, suspicionOf, type Role } from './roles.js';
+import { markRecreatedIndices } from './recreated-indices.js';
+import { assignRoles, type PageBlock } from './roles.js';
 import { chains, tutorialParts, type Entry } from './scenarios.js';
-import { snippetOf, type Annotated, type Dialect } from './snippet.js';
+import { snippetOf } from './snippet.js';
+import { suspicionOf } from './untested.js';
 
-interface Group {
-  role: Role;
-  request: Annotated;
-  responses: Annotated[];
-}
-
+/** `inherited` builds the state of the page that this one continues. */
 export function planPage(
   page: Page,
   settings: Settings,
@@ -25,99 +24,118 @@ export function planPage(
   curl?: CurlInputs,
   inherited: readonly Setup[] = [],
 ): PagePlan {
-  const diagnostics = [...page.diagnostics];
-  const blocks = page.blocks
-    .filter((block, index) => !block.table || isResultTable(block, page.blocks[index - 1]))
-    .map((block) => ({ block, annotations: parseAnnotations(block.annotations) }));
-  const dialect: Dialect = {
-    substitutions: settings.substitutions.map(parseSubstitution),
-    tripleQuotes: settings.tripleQuotes,
-    setups,
-  };
-  const isAnnotated = blocks.some(({ annotations }) =>
-    [...annotations.keywords.keys()].some((keyword) => keyword.startsWith('TE')),
-  );
+  const dialect: Dialect = { settings, setups, substitutions: settings.substitutions.map(parseSubstitution) };
+  const blocks = assignRoles(page, settings, dialect.substitutions, curl).filter(isShownOrListed);
+  const annotation = firstTestAnnotation(blocks);
   const mode = page.mode ?? settings.mode;
-  const isTutorial = mode === 'auto' ? page.markup === 'markdown' && !isAnnotated : mode === 'tutorial';
+  const isTutorial = mode === 'auto' ? page.markup === 'markdown' && !annotation : mode === 'tutorial';
+  const isolatedBy = mode === 'auto' && page.markup === 'markdown' ? annotation : undefined;
 
+  const diagnostics = [...page.diagnostics];
+  const groups = groupBlocks(blocks, mayGuessResponses(blocks, page, settings), diagnostics);
+  const { entries, after } = readGroups(groups, dialect, inherited, diagnostics);
+  diagnostics.push(...proseWarnings(blocks, groups, settings));
+
+  const pageSnippets = entries.map(({ snippet }) => snippet);
+  const continuesPage = page.continues !== undefined || settings.continues !== undefined;
+  const parts = isTutorial ? tutorialParts(entries) : chains(entries, continuesPage);
+  const scenarios = parts.map((part): Scenario => {
+    const snippets = part.map(({ snippet }) => snippet);
+    return { page, settings, isTutorial, isolatedBy, before: part[0]?.before ?? [], after, snippets, pageSnippets };
+  });
+  if (isTutorial) scenarios.forEach(markRecreatedIndices);
+  addImpliedSetups(scenarios, setups);
+
+  const used = new Set(scenarios.filter(({ snippets }) => snippets.some(({ skip }) => !skip)).flatMap(setupsOf));
+  for (const setup of used) if (setup.path) diagnostics.push(...setup.diagnostics);
+  const includes = [...page.includes, ...(curl?.paths ?? [])];
+  return { page: { ...page, includes }, settings, scenarios, diagnostics };
+}
+
+/** Of the blocks that a false condition keeps from the reader, only requests are listed, as skipped. */
+function isShownOrListed({ block, role }: PageBlock): boolean {
+  return block.excludedBy === undefined || role === 'request';
+}
+
+function firstTestAnnotation(blocks: readonly PageBlock[]): Span | undefined {
+  const keywords = blocks.flatMap(({ annotations }) => [...annotations.keywords]);
+  return keywords.find(([keyword]) => keyword.startsWith('TE'))?.[1];
+}
+
+/** An author who marks responses or writes annotations has chosen what is compared. */
+function mayGuessResponses(blocks: readonly PageBlock[], { markup }: Page, { languages }: Settings): boolean {
+  if (languages?.length === 0) return false;
+  const marksResponses = blocks.some(
+    ({ block, annotations }) => RESPONSE_LANGUAGES.includes(block.language) || annotations.keywords.has('TESTRESPONSE'),
+  );
+  const isForElastic = markup === 'asciidoc' || firstTestAnnotation(blocks) !== undefined;
+  return !marksResponses && !(isForElastic && blocks.some(({ spelling }) => spelling === 'console'));
+}
+
+/** Reads the snippets, each with the TESTSETUP blocks above it, and the page's teardowns. */
+function readGroups(
+  groups: readonly Group[],
+  dialect: Dialect,
+  inherited: readonly Setup[],
+  diagnostics: Diagnostic[],
+): { entries: Entry[]; after: Setup[] } {
   const entries: Entry[] = [];
   const after: Setup[] = [];
   const occurrences = new Map<string, number>();
   let before = [...inherited];
-  for (const { role, request, responses } of groupBlocks(blocks, diagnostics)) {
-    const { text } = request.block.content;
-    const key = `${request.block.inclusion?.number ?? 0} ${text}`;
-    occurrences.set(key, (occurrences.get(key) ?? 0) + 1);
-    const snippet = snippetOf(hashOf([text, occurrences.get(key)]).slice(0, 16), request, responses, dialect);
-    if (role === 'request') entries.push({ snippet, before });
-    else if (!snippet.skip) {
+  let unusedSetup: Span | undefined;
+  for (const group of groups) {
+    const { role } = group.request;
+    const snippet = snippetOf(nextId(group.request, occurrences), group, dialect, diagnostics);
+    if (role === 'request') {
+      entries.push({ snippet, before });
+      unusedSetup = undefined;
+    } else if (!snippet.skip) {
       diagnostics.push(...snippet.diagnostics);
-      if (role === 'setup') before = [...before, ...snippet.setups, setupOf('TESTSETUP', snippet)];
-      else after.push(setupOf('TEARDOWN', snippet));
+      if (role === 'setup') {
+        before = [...before, ...snippet.setups, setupOf('TESTSETUP', snippet)];
+        unusedSetup = snippet.steps?.[0]?.span;
+      } else after.push(setupOf('TEARDOWN', snippet));
       after.push(...snippet.teardowns);
     }
   }
-
-  const pageSnippets = entries.map(({ snippet }) => snippet);
-  const scenarios = (isTutorial ? tutorialParts(entries) : chains(entries)).map((part): Scenario => ({
-    page,
-    settings,
-    isTutorial,
-    before: part[0]?.before ?? [],
-    after,
-    pageSnippets,
-    snippets: part.map(({ snippet }) => snippet),
-  }));
-  addImpliedSetups(scenarios, setups);
-  const lastSetup = before.at(-1)?.steps[0];
-  if (lastSetup && entries.at(-1)?.before !== before) {
+  if (unusedSetup) {
     diagnostics.push(
-      diagnostic('unused-setup', lastSetup.span, 'No snippet follows this TESTSETUP block, so it never runs'),
+      diagnostic('unused-setup', unusedSetup, 'No snippet follows this TESTSETUP block, so it never runs'),
     );
   }
-  const used = new Set(scenarios.filter(({ snippets }) => snippets.some(({ skip }) => !skip)).flatMap(setupsOf));
-  for (const setup of used) if (setup.path) diagnostics.push(...setup.diagnostics);
-  return { page, settings, scenarios, diagnostics };
+  return { entries, after };
 }
 
-/** Gives each response to the request before it. */
-function groupBlocks(blocks: readonly Annotated[], diagnostics: Diagnostic[]): Group[] {
-  const groups: Group[] = [];
-  blocks.forEach((annotated, index) => {
-    const { block, annotations } = annotated;
-    const role = roleOf(block, annotations);
-    const last = groups.at(-1);
-    if (role === 'prose') {
-      const mayBeResponse = last !== undefined && last.request === blocks[index - 1] && !last.request.annotations.skip;
-      const suspicion = suspicionOf(block, annotations, mayBeResponse && roleAt(blocks, index + 1) !== 'response');
-      diagnostics.push(...annotations.diagnostics, ...(suspicion ? [suspicion] : []));
-      for (const found of block.diagnostics) {
-        if (found.rule !== 'missing-include') diagnostics.push({ ...found, severity: 'warning' });
-      }
-    } else if (role !== 'response') groups.push({ role, request: annotated, responses: [] });
-    else if (last) last.responses.push(annotated);
-    else if (!annotations.skip) {
-      const hint = 'Put its request in a console block before it, or mark it TESTRESPONSE[skip:reason].';
-      diagnostics.push(diagnostic('orphan-response', block.span, 'This response follows no request', { hint }));
-    }
-  });
-  return groups;
-}
-
-function roleAt(blocks: readonly Annotated[], index: number): Role | undefined {
-  const found = blocks[index];
-  return found && roleOf(found.block, found.annotations);
+/**
+ * An id is made of a block's text, and of how often that text came before. Blocks in further languages are counted
+ * apart, so that turning a language on changes no id in a baseline.
+ */
+function nextId({ block, annotations, spelling }: PageBlock, occurrences: Map<string, number>): string {
+  const { text } = block.content;
+  const isAlwaysRun =
+    annotations.keywords.size > 0 || (['console', 'esql'].includes(block.language) && !block.isUnfenced);
+  const kind = isAlwaysRun ? [] : [spelling];
+  const key = JSON.stringify([block.inclusion?.number ?? 0, text, ...kind]);
+  const occurrence = (occurrences.get(key) ?? 0) + 1;
+  occurrences.set(key, occurrence);
+  return hashOf([text, occurrence, ...kind]).slice(0, 16);
 }
 
 function setupOf(name: string, { steps = [], responses, diagnostics }: Snippet): Setup {
   return { name, steps, responses, diagnostics };
 }
 
-function isResultTable(table: Block, previous: Block | undefined): boolean {
-  const header = table.content.text.trimStart().split('\n', 1)[0] ?? '';
-  return (
-    previous?.language === 'esql' &&
-    table.headings.length === 0 &&
-    (table.table !== 'markdown' || isResultHeader(header))
-  );
+/** What is wrong with the blocks that no snippet reads. None of it fails the page. */
+function proseWarnings(blocks: readonly PageBlock[], groups: readonly Group[], settings: Settings): Diagnostic[] {
+  const responses = groups.flatMap((group) => group.responses);
+  const marked = new Set(responses.filter(({ certainty }) => certainty === 'marked').map(({ block }) => block));
+  return blocks.flatMap((one): Diagnostic[] => {
+    const { block, annotations, role } = one;
+    if ((role !== 'prose' && role !== 'untested') || marked.has(block)) return [];
+    const suspicion = suspicionOf(one, settings);
+    const faults = block.table ? [] : block.diagnostics.filter(({ rule }) => rule !== 'missing-include');
+    const lowered = faults.map((fault): Diagnostic => ({ ...fault, severity: 'warning' }));
+    return [...annotations.diagnostics, ...(suspicion ? [suspicion] : []), ...lowered];
+  });
 }

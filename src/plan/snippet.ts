@@ -1,109 +1,142 @@
+import { isRead } from '../api/describe.js';
 import { parseRestSteps } from '../api/rest-steps.js';
-import type { Block } from '../extract/page.js';
-import type { Annotations, At } from '../syntax/annotations.js';
-import { parseConsole } from '../syntax/console.js';
-import type { TripleQuotes } from '../syntax/json-scanner.js';
+import { attempt, diagnostic, isError, Problem, type Diagnostic } from '../diagnostics/diagnostic.js';
+import { closest } from '../diagnostics/wording.js';
+import type { Excerpt } from '../source/excerpt.js';
+import type { At } from '../syntax/annotations.js';
+import { parseConsoleBlock, requestLinesIn } from '../syntax/console.js';
+import { placeholderInTarget } from '../syntax/placeholders.js';
 import { requestsOf } from '../syntax/steps.js';
-import type { Substitution } from '../syntax/substitution.js';
-import { attempt, diagnostic, isError, Problem } from '../diagnostics/diagnostic.js';
-import { didYouMean } from '../diagnostics/wording.js';
-import { textOf } from './block-text.js';
-import { queryOf, queryRequest, whyNotAQuery } from './esql.js';
-import { expectedOf } from './expected.js';
-import type { Setup, Setups, SkipKind, Snippet } from './model.js';
+import { textOf, type Dialect } from './block-text.js';
+import { curlRequests } from './curl.js';
+import type { Group } from './groups.js';
+import type { Setup, Setups, Skip, Snippet } from './model.js';
+import { embeddedRequests, esqlRequests, isEsql, sqlRequests } from './queries.js';
+import { requestWarnings } from './request-lint.js';
+import { pairResponses } from './responses.js';
+import { hasTestKeyword, requestLinesOf, type PageBlock } from './roles.js';
+import { isRequest, type Written } from './written.js';
 
-export interface Annotated {
-  block: Block;
-  annotations: Annotations;
-}
-
-export interface Dialect {
-  substitutions: Substitution[];
-  tripleQuotes: TripleQuotes;
-  setups: Setups;
-}
-
-/** Reads a request block, and the response blocks that follow it. */
-export function snippetOf(id: string, request: Annotated, shown: readonly Annotated[], dialect: Dialect): Snippet {
+/** Reads a request block with its responses. Warnings of the blocks that it leaves uncompared go to `ofPage`. */
+export function snippetOf(id: string, group: Group, dialect: Dialect, ofPage: Diagnostic[]): Snippet {
+  const { request } = group;
   const { block, annotations } = request;
+  const diagnostics = [...block.diagnostics, ...annotations.diagnostics];
+  const setups = setupsNamed(annotations.setups, 'setup', dialect.setups, diagnostics);
+  const teardowns = setupsNamed(annotations.teardowns, 'teardown', dialect.setups, diagnostics);
+  const written = diagnostics.some(isError) ? undefined : attempt(diagnostics, () => read(group, dialect, diagnostics));
+  const requests = written?.filter(isRequest) ?? [];
+  const last = requests.at(-1);
+  if (last && annotations.catch === 'param') last.skip ??= { kind: 'catch-param' };
+  else if (last && annotations.catch) last.step.catch = annotations.catch;
+
+  const paired = pairResponses(group, requests, dialect);
+  const sent = written?.filter(({ skip }) => !skip).map(({ step }) => step);
+  const isAllSkipped = written?.length === 0 || (requests.length > 0 && requests.every(({ skip }) => skip));
+  const omitted = requests.flatMap(({ step, skip }) => (skip ? [{ span: step.span, skip }] : []));
+  const shown = group.responses.filter(({ certainty }) => certainty === 'marked' || certainty === 'guessed');
   const snippet: Snippet = {
     id,
-    language: block.language === 'esql' ? 'esql' : 'console',
-    isGuessed: false,
-    mayWrite: block.language !== 'esql',
+    language: languageOf(request),
+    isGuessed: request.isGuessed,
     block,
     annotations,
-    responses: [],
-    lastLine: (shown.at(-1) ?? request).block.lastLine,
-    setups: [],
-    teardowns: [],
-    diagnostics: [...block.diagnostics, ...annotations.diagnostics],
+    steps: isAllSkipped ? undefined : sent,
+    omitted: isAllSkipped ? [] : omitted,
+    mayWrite: setups.length > 0 || mayWrite(request),
+    responses: paired.responses,
+    lastLine: Math.max(
+      ...[block, group.body ?? block, ...shown.map((one) => one.block)].map((one) =>
+        one.span.file === block.span.file ? one.lastLine : 0,
+      ),
+    ),
+    setups,
+    teardowns,
+    skip: markedSkip(request) ?? (isAllSkipped ? (omitted[0]?.skip ?? { kind: 'shell-session' }) : undefined),
+    diagnostics: [...diagnostics, ...paired.diagnostics],
   };
-  const isForTests = [...annotations.keywords.keys()].some((keyword) => keyword.startsWith('TE'));
-  if (annotations.keywords.has('NOTCONSOLE') && !isForTests)
-    snippet.skip = { kind: 'not-console', reason: 'marked NOTCONSOLE' };
-  if (annotations.skip)
-    snippet.skip = {
-      kind: 'annotation',
-      text: annotations.skip.value,
-      reason: annotations.skip.value,
-      span: annotations.skip.span,
-    };
-  snippet.setups = named(annotations.setups, 'setup', snippet, dialect.setups);
-  snippet.teardowns = named(annotations.teardowns, 'teardown', snippet, dialect.setups);
-  const isSound = !snippet.diagnostics.some(isError);
-  for (const response of shown) readResponse(response, snippet, dialect);
-  if (isSound) attempt(snippet.diagnostics, () => readSteps(snippet, shown.length > 0, dialect));
+  for (const step of requestsOf(snippet.steps ?? [])) {
+    snippet.diagnostics.push(...requestWarnings(step, snippet, dialect.settings));
+  }
+  if (!snippet.skip) ofPage.push(...paired.uncompared);
   return snippet;
 }
 
-function readResponse({ block, annotations }: Annotated, { responses, diagnostics }: Snippet, dialect: Dialect): void {
-  const own = [...block.diagnostics, ...annotations.diagnostics];
-  diagnostics.push(...own.filter(({ rule }) => !annotations.skip || rule !== 'missing-include'));
-  if (annotations.skip || own.some(isError)) return;
-  attempt(diagnostics, () => {
-    const text = textOf(block, annotations, dialect.substitutions, diagnostics);
-    responses.push(expectedOf(block, text, annotations, dialect.tripleQuotes, diagnostics));
+/** Gives nothing for a shell session. Throws a `Problem` at the first fault. */
+function read(group: Group, dialect: Dialect, diagnostics: Diagnostic[]): Written[] {
+  const { block, annotations, spelling, commands } = group.request;
+  const text = textOf(block, annotations, dialect.substitutions, diagnostics);
+  const showsResult = group.responses.some(({ certainty }) => certainty === 'marked');
+  if (spelling === 'curl') return curlRequests(commands, block.language, diagnostics);
+  if (spelling === 'embedded') return embeddedRequests(text, block.language);
+  if (languageOf(group.request) === 'esql') return esqlRequests(block, text, showsResult, diagnostics);
+  if (spelling === 'sql') return sqlRequests(block, text);
+  if (/^\s*(?:\$ |curl )/.test(text.text)) return [];
+  return consoleSteps(group.body ? text.concat([group.body.content]) : text, group.request, dialect);
+}
+
+function consoleSteps(
+  text: Excerpt,
+  { block, annotations, spelling, role }: PageBlock,
+  { settings }: Dialect,
+): Written[] {
+  // An author who fills a block in with substitutions, or makes it a setup, means it to run.
+  const allowsOpenBodies = role === 'request' && annotations.substitutions.length === 0;
+  // A path such as /_scripts/<name> works as it stands, and Elastic's annotated pages rely on that.
+  const isAnnotated = annotations.keywords.size > 0;
+  const { steps, placeholders, outputs } = parseConsoleBlock(text, {
+    tripleQuotes: settings.tripleQuotes,
+    parseYamlSteps: parseRestSteps,
+    isHttp: spelling === 'http',
+    allowsOpenBodies,
+    allowsOutput: settings.languages?.length !== 0 && !hasTestKeyword(annotations),
+  });
+  if (steps.length === 0) throw new Problem('bad-console', block.span, 'This block holds no request');
+  return steps.map((step): Written => {
+    if (step.kind !== 'request') return { step };
+    if (/^\/?kbn:/.test(step.target)) return { step, skip: { kind: 'kibana' } };
+    const placeholder = placeholders.get(step) ?? (isAnnotated ? undefined : placeholderInTarget(step.target));
+    const skip = placeholder === undefined ? undefined : ({ kind: 'placeholder', text: placeholder } as const);
+    return { step, skip, output: outputs.get(step) };
   });
 }
 
-function readSteps(snippet: Snippet, showsResult: boolean, dialect: Dialect): void {
-  const { block, annotations, diagnostics } = snippet;
-  const text = textOf(block, annotations, dialect.substitutions, diagnostics);
-  let reason: string | undefined;
-  if (snippet.language === 'esql') {
-    snippet.query = queryOf(block, text, diagnostics);
-    reason = whyNotAQuery(snippet.query, showsResult);
-    if (!reason) snippet.steps = [queryRequest(snippet.query, snippet.responses)];
-  } else if (/^\s*(?:\$ |curl )/.test(text.text)) reason = 'a shell session, not a request';
-  else {
-    const steps = parseConsole(text, dialect.tripleQuotes, parseRestSteps);
-    if (steps.length === 0) throw new Problem('bad-console', block.span, 'This block holds no request');
-    if (requestsOf(steps).some(({ target }) => /^\/?kbn:/.test(target))) reason = 'a request to Kibana';
-    else snippet.steps = steps;
+function languageOf({ spelling, block }: PageBlock): Snippet['language'] {
+  switch (spelling) {
+    case 'embedded':
+      return 'esql';
+    case 'sql':
+      return isEsql(block.content.text) ? 'esql' : 'sql';
+    case 'esql':
+    case 'curl':
+    case 'http':
+      return spelling;
+    default:
+      return 'console';
   }
-  if (reason)
-    snippet.skip = {
-      kind: snippet.skip?.kind ?? kindOf(reason),
-      text: snippet.skip?.text,
-      reason: snippet.skip?.reason ?? reason,
-    };
-  const last = requestsOf(snippet.steps ?? []).at(-1);
-  if (last && annotations.catch) last.catch = annotations.catch;
 }
 
-function named(wanted: readonly At<string>[], what: string, snippet: Snippet, setups: Setups): Setup[] {
+function markedSkip({ block, annotations }: PageBlock): Skip | undefined {
+  const { skip, keywords } = annotations;
+  if (skip) return { kind: 'annotation', text: skip.value, span: skip.span };
+  if (block.excludedBy !== undefined) return { kind: 'excluded', text: block.excludedBy };
+  return keywords.has('NOTCONSOLE') && !hasTestKeyword(annotations) ? { kind: 'not-console' } : undefined;
+}
+
+function mayWrite(request: PageBlock): boolean {
+  const language = languageOf(request);
+  if (language === 'esql' || language === 'sql') return false;
+  const lines = language === 'curl' ? requestLinesOf(request) : requestLinesIn(request.block.content.text);
+  return lines.length === 0 || lines.some(({ method, target }) => !isRead({ method, target, body: [] }));
+}
+
+function setupsNamed(wanted: readonly At<string>[], what: string, setups: Setups, diagnostics: Diagnostic[]): Setup[] {
   return wanted.flatMap(({ value: name, span }) => {
     const setup = setups.get(name);
     if (setup) return [setup];
-    const hint = didYouMean(name, setups.names) ?? `Put ${name}.console or ${name}.yml into the setups folder.`;
-    snippet.diagnostics.push(diagnostic('unknown-setup', span, `There is no ${what} "${name}"`, { hint }));
+    const meant = closest(name, setups.names);
+    const hint = meant ? `Did you mean "${meant}"?` : `Put ${name}.console or ${name}.yml into the setups folder.`;
+    diagnostics.push(diagnostic('unknown-setup', span, `There is no ${what} "${name}"`, { hint, replacement: meant }));
     return [];
   });
-}
-
-function kindOf(reason: string): SkipKind {
-  if (reason.includes('shell')) return 'shell-session';
-  if (reason.includes('Kibana')) return 'kibana';
-  return reason.includes('fragment') ? 'fragment' : 'query-synopsis';
 }

@@ -1,4 +1,12 @@
-import type { Skip } from '../plan/model.js';
+import { diagnostic, type Diagnostic } from '../diagnostics/diagnostic.js';
+import type { Skip, Snippet } from '../plan/model.js';
+
+/** Names each request that is not sent although the rest of its block is. */
+export function omissionWarnings({ omitted }: Snippet): Diagnostic[] {
+  return omitted
+    .filter(({ skip }) => skip.kind !== 'catch-param')
+    .map(({ span, skip }) => diagnostic('untested-request', span, `This request is not sent: ${skipReason(skip)}`));
+}
 
 /** Says why a snippet is not sent. */
 export function skipReason({ kind, text = '' }: Skip): string {
@@ -7,6 +15,8 @@ export function skipReason({ kind, text = '' }: Skip): string {
       return text;
     case 'not-console':
       return 'marked NOTCONSOLE';
+    case 'excluded':
+      return `left out by ${text}`;
     case 'catch-param':
       return 'marked catch:param, so it is never sent';
     case 'shell-session':
@@ -25,6 +35,10 @@ export function skipReason({ kind, text = '' }: Skip): string {
       return `only a shell knows the value of ${text}`;
     case 'shell-construct':
       return `only a shell can run curl inside ${text}`;
+    case 'other-shell':
+      return 'written for PowerShell or cmd, which quote in their own ways';
+    case 'curl-glob':
+      return `curl makes several URLs of ${text}`;
     case 'data-file':
       return `its data comes from ${text}, which is no file of the project`;
   }

@@ -85,8 +85,9 @@ export function parseAnnotations(comments: readonly Excerpt[]): Annotations {
     if (withOptions !== 'TEST' && withOptions !== 'TESTRESPONSE') continue;
     const options = comment.slice(withOptions.length + 1, comment.text.length - 1);
     for (const match of options.text.matchAll(OPTION)) {
-      const span = options.span(match.index, match.index + match[0].length);
-      attempt(found.diagnostics, () => readOption(match[0], span, withOptions, found));
+      attempt(found.diagnostics, () =>
+        readOption(options.slice(match.index, match.index + match[0].length), withOptions, found),
+      );
     }
   }
   return found;
@@ -97,10 +98,15 @@ function misspelt(comment: Excerpt): Diagnostic {
   const options = /[[(](.*?)[\])]?$/s.exec(comment.text)?.[1]?.replace(/\][^\]]*$/, '');
   const meant = options && keyword in FLAG_OPTIONS ? `${keyword}[${options}]` : keyword;
   const message = `"${comment.text}" is not an annotation, so it has no effect`;
-  return diagnostic('unknown-annotation', comment.span(), message, { hint: `Did you mean "${meant}"?` });
+  return diagnostic('unknown-annotation', comment.span(), message, {
+    hint: `Did you mean "${meant}"?`,
+    replacement: meant,
+  });
 }
 
-function readOption(option: string, span: Span, keyword: keyof typeof FLAG_OPTIONS, into: Annotations): void {
+function readOption(spelled: Excerpt, keyword: keyof typeof FLAG_OPTIONS, into: Annotations): void {
+  const option = spelled.text;
+  const span = spelled.span();
   if (option.startsWith('s/')) {
     into.substitutions.push({ value: compiled(span, () => parseSubstitution(option)), span });
     return;
@@ -114,11 +120,15 @@ function readOption(option: string, span: Span, keyword: keyof typeof FLAG_OPTIO
   const value = option.slice(name.length + 1).trim();
   if (!VALUE_OPTIONS[keyword].includes(name)) {
     const known = [...FLAG_OPTIONS[keyword], ...VALUE_OPTIONS[keyword]];
+    const meant = closest(name, known);
     const hint = didYouMean(name, known) ?? `${keyword} takes s/…/…/, ${known.join(', ')}.`;
-    throw new Problem('bad-annotation', span, `${keyword} has no option "${option}"`, { hint });
+    throw new Problem('bad-annotation', span, `${keyword} has no option "${option}"`, {
+      hint,
+      replacement: meant && meant + option.slice(name.length),
+    });
   }
   if (value === '') throw new Problem('bad-annotation', span, `"${name}" needs a value, as in ${keyword}[${name}:…]`);
-  const names = value.split(',').map((one) => ({ value: one, span }));
+  const names = namesIn(spelled.slice(name.length + 1).trim());
   if (name === 'setup') into.setups.push(...names);
   else if (name === 'teardown') into.teardowns.push(...names);
   else if (name === 'skip') into.skip = { value, span };
@@ -130,11 +140,20 @@ function readOption(option: string, span: Span, keyword: keyof typeof FLAG_OPTIO
   }
 }
 
+function namesIn(list: Excerpt): At<string>[] {
+  const names = [...list.text.matchAll(/[^,]+/g)];
+  return names.map(({ 0: value, index }) => ({ value, span: list.span(index, index + value.length) }));
+}
+
 function checkedCatch(value: string, span: Span): string {
   if (/^\/.+\/$/s.test(value)) compiled(span, () => compileJavaRegex(value.slice(1, -1)));
   else if (!CATCH_NAMES.includes(value)) {
+    const meant = closest(value, CATCH_NAMES);
     const hint = didYouMean(value, CATCH_NAMES) ?? `Use /a pattern/ or one of ${CATCH_NAMES.join(', ')}.`;
-    throw new Problem('bad-annotation', span, `"${value}" is not an error that can be caught`, { hint });
+    throw new Problem('bad-annotation', span, `"${value}" is not an error that can be caught`, {
+      hint,
+      replacement: meant && `catch:${meant}`,
+    });
   }
   return value;
 }

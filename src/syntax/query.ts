@@ -10,6 +10,9 @@ export interface Command {
 }
 
 export const SOURCE_COMMANDS = ['FROM', 'ROW', 'SHOW', 'TS', 'METRICS', 'PROMQL', 'EXPLAIN', 'SET'];
+export const PROCESSING_COMMANDS = `CHANGE_POINT COMPLETION DISSECT DROP ENRICH EVAL FORK FUSE GROK INLINE INLINESTATS
+  IP_LOCATION KEEP LIMIT LOOKUP METRICS_INFO MMR MV_EXPAND REGISTERED_DOMAIN RENAME RERANK SAMPLE SORT STATS TS_COLLAPSE
+  TS_INFO URI_PARTS USER_AGENT WHERE`.split(/\s+/);
 
 const QUOTED_OR_COMMENT = {
   esql: /"""[^]*?(?:""""?"?|$)|"(?:\\.|[^"\\\n])*"?|`[^`]*`?|\/\/.*|\/\*[^]*?(?:\*\/|$)/g,
@@ -41,24 +44,24 @@ function splitOutsideBrackets(code: string, separator: string): [number, number]
   return [...ranges, [start, code.length]];
 }
 
+/** Where each of several ES|QL queries begins: at a source command that a blank line or a comment sets apart. */
+export function queryStarts(text: string): number[] {
+  const code = codeOf(text, 'esql');
+  const starts = [0];
+  for (const { index, 0: gap } of code.matchAll(/(?<=\S)[ \t]*\n[ \t]*\n\s*(?=(?:FROM|ROW|TS|SHOW|PROMQL|SET)\s)/gi)) {
+    const before = code.slice(starts.at(-1), index);
+    const isOpen =
+      /[|,]$|^\s*(?:SET\s[^;]*;\s*)+$/i.test(before) || before.split('(').length > before.split(')').length;
+    if (!isOpen) starts.push(index + gap.indexOf('\n') + 1);
+  }
+  return starts;
+}
+
 export function commandsOf(query: string): Command[] {
   const code = codeOf(query, 'esql');
   return splitOutsideBrackets(code, '|').map(([start, end]) => {
     const own = code.slice(start, end);
     return { name: /^\s*(\w*)/.exec(own)?.[1]?.toUpperCase() ?? '', text: query.slice(start, end), code: own };
-  });
-}
-
-/** The index names and patterns that an ES|QL query reads. */
-export function indicesRead(query: string): string[] {
-  const code = codeOf(query, 'esql');
-  const lists = code.matchAll(/(?:^|[|(;])[^\S\n]*(?:FROM|TS|METRICS|LOOKUP\s+JOIN)\s+([^|()]*)/dgim);
-  return [...lists].flatMap((match) => {
-    const [start = 0] = match.indices?.[1] ?? [];
-    const list = (match[1] ?? '').split(/\s(?:METADATA|ON)\s/i, 1)[0] ?? '';
-    return [...list.matchAll(/[^\s,]+/g)]
-      .flatMap(({ 0: word, index }) => query.slice(start + index, start + index + word.length).split(','))
-      .map((name) => name.replace(/["`\s]|::\w+$/g, ''));
   });
 }
 

@@ -2,6 +2,8 @@ import type { Excerpt } from '../source/excerpt.js';
 import type { Span } from '../source/source.js';
 import type { Json } from './json.js';
 
+export const METHODS = ['GET', 'POST', 'PUT', 'DELETE', 'HEAD', 'PATCH', 'OPTIONS'];
+
 export interface Request {
   method: string;
   /** Path and query, as the page spells them. */

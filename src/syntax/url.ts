@@ -45,3 +45,22 @@ export function withParameters(target: string, changes: Record<string, string | 
   );
   return kept.length + added.length === 0 ? path : `${path}?${[...kept, ...added].join('&')}`;
 }
+
+/** Where a page sends a request. Only the target is used: the request goes to the test server. */
+export interface Address {
+  /** With its port, and without scheme and credentials. Empty when the page names none. */
+  host: string;
+  target: string;
+}
+
+/** A variable such as `${ES_URL}` may end with its own slash, so a name can follow it at once. */
+const VARIABLE_HOST = /^(?:\$\{[^{}]*\}|\{\{[^{}]*\}\})(?=[A-Za-z_])/;
+const HOST = /^(?:\$\{[^{}]*\}|\$\([^()]*\)|<[^<>]*>|[^/?#])*/;
+
+/** Splits a URL whose scheme may be missing, and whose host may be a variable or a placeholder. */
+export function splitUrl(url: string): Address {
+  const rest = url.replace(/^[^/?]*:\/\//, '');
+  const authority = (VARIABLE_HOST.exec(rest) ?? HOST.exec(rest))?.[0] ?? '';
+  const target = rest.slice(authority.length).replace(/#.*/s, '');
+  return { host: authority.replace(/^.*@/s, ''), target: target.startsWith('/') ? target : `/${target}` };
+}

@@ -3,6 +3,7 @@ import { batchesOf, costOf } from '../../src/plan/batches.js';
 import { scenarioFingerprint } from '../../src/plan/fingerprint.js';
 import { atLines } from '../../src/plan/select.js';
 import { scenariosOfShard } from '../../src/plan/shards.js';
+import { skipReason } from '../../src/report/skip-reasons.js';
 import { fence, lineOf, listing, request, response } from '../support/pages.js';
 import { planOf, snippetsOf } from '../support/plans.js';
 
@@ -14,19 +15,19 @@ test('with annotations, each snippet starts a scenario unless it is continued', 
   expect(shape(await planOf(page))).toEqual([['PUT /a', 'GET /a'], ['GET /b']]);
 });
 
-test('a tutorial runs on, and starts afresh where it creates an index again', async () => {
-  const page = ['PUT /a', 'DELETE /a', 'PUT /a', 'GET /a', 'PUT /a', 'GET /b'].map((one) => request(one)).join('');
-  expect(shape(await planOf(page))).toEqual([
-    ['PUT /a', 'DELETE /a', 'PUT /a', 'GET /a'],
-    ['PUT /a', 'GET /b'],
-  ]);
+test('a tutorial runs on, and drops only an index that it creates again', async () => {
+  const requests = ['PUT /a', 'DELETE /a', 'PUT /a', 'GET /a', 'PUT /a', 'GET /b'];
+  const page = requests.map((one) => request(one)).join('');
+  const plan = await planOf(page);
+  expect(shape(plan)).toEqual([requests]);
+  expect(snippetsOf(plan).map(({ steps }) => steps[0].recreates ?? '-')).toEqual(['-', '-', '-', '-', 'a', '-']);
   expect(shape(await planOf(`---\ndoctest: isolated\n---\n${page}`))).toHaveLength(6);
 });
 
 test('a skip covers the whole chain, with its reason', async () => {
   const page =
     request('PUT /a', 'TEST[skip:not yet]') + request('GET /a', 'TEST[continued]').repeat(3) + request('GET /b');
-  expect(snippetsOf(await planOf(page)).map(({ skip }) => skip?.reason)).toEqual([
+  expect(snippetsOf(await planOf(page)).map(({ skip }) => skip?.text)).toEqual([
     ...new Array(4).fill('not yet'),
     undefined,
   ]);
@@ -50,7 +51,7 @@ test.each([
   ['esql', 'ROW column1 = value1[, ...]', /syntax summary/],
 ])('%s %s is skipped with a reason, and has nothing to send', async (language, text, reason) => {
   const [{ skip, steps }] = snippetsOf(await planOf(fence(language, text)));
-  expect([skip.reason, steps]).toEqual([expect.stringMatching(reason), undefined]);
+  expect([skipReason(skip), steps]).toEqual([expect.stringMatching(reason), undefined]);
 });
 
 test('a query gets the setups named like its indices, unless its page creates them', async () => {

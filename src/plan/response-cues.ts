@@ -1,0 +1,62 @@
+/** Reads what the words before a block call it. */
+import type { Block } from '../extract/page.js';
+
+/** `mixed` is a sentence such as "The response holds the documents", in which the last noun is not the response. */
+export type Cue = 'response' | 'mixed' | 'input' | 'none';
+
+const RESPONSE_WORDS = new RegExp(
+  [
+    /\b(?:respon(?:ses?|ds?|ded)|outputs?|results?|return(?:s|ed)?|answers?|repl(?:y|ies)|yields?|prints?|produces|gives)\b/,
+    /\b(?:you|we)(?:'ll|’ll| will| should| would| can| now)* (?:see|get|receive)\b|\bget back\b/,
+    /响应|返回|结果|输出|結果|回應|レスポンス|결과|응답|respuesta|resposta|resultado|réponse|résultat|antwort|ergebnis|ответ|результат/,
+  ]
+    .map(({ source }) => source)
+    .join('|'),
+  'gi',
+);
+const INPUT_WORDS =
+  /\b(?:requests?|body|payload|quer(?:y|ies)|mappings?|documents?|files?|settings?|config\w*|templates?|commands?|scripts?|data)\b/gi;
+const HEDGE =
+  /\b(?:similar|something like|(?:looks?|looking|be) (?:\w+ )?like|resembl\w+|roughly|approximately|might|may|could|var(?:y|ies)|differ\w*|if|unless|otherwise)\b|类似/i;
+
+export function cueOf(block: Block): Cue {
+  const cues = labelsOf(block).map(cueIn);
+  const nearest = cues.find((cue) => cue !== 'none') ?? 'none';
+  return nearest === 'input' && cues.includes('response') ? 'mixed' : nearest;
+}
+
+export function cueIn(text: string): Cue {
+  const words = text.replace(/\b(?:response|result) body\b/gi, 'response').replace(/`[^`]*`|\]\([^)]*\)/g, ' ');
+  const lastOf = (pattern: RegExp): number => [...words.matchAll(pattern)].at(-1)?.index ?? -1;
+  const response = lastOf(RESPONSE_WORDS);
+  const input = lastOf(INPUT_WORDS);
+  if (response === -1) return input === -1 ? 'none' : 'input';
+  return response > input ? 'response' : 'mixed';
+}
+
+/** Whether the page says that the reader's answer may be another than the one it shows. */
+export function isHedged(block: Block): boolean {
+  const sentence = lastSentenceOf(block).replace(/\bif\b[^,]*\b(?:succe\w+|works?|worked|well|correct\w*)\b/i, '');
+  return HEDGE.test(sentence.replace(/\b(?:looks?|be) like (?:this|so|the following)\b/i, ''));
+}
+
+/** Whether a heading that is not about a response stands between a block and the one before. */
+export function startsNewTopic({ headings }: Block): boolean {
+  return headings.some((heading) => !['response', 'mixed'].includes(cueIn(heading)));
+}
+
+export function isCalledBody(block: Block): boolean {
+  return cueOf(block) === 'input' && labelsOf(block).some((label) => /\b(?:body|payload)\b/i.test(label));
+}
+
+/** All that names a block, the nearest first. */
+function labelsOf(block: Block): string[] {
+  const { title, details, tabs, headings } = block;
+  return [title, lastSentenceOf(block), details, tabs.at(-1)?.label, headings.at(-1)].map((label) => label ?? '');
+}
+
+function lastSentenceOf({ prose }: Block): string {
+  const text = prose.slice(-3).join('\n').slice(-600);
+  const sentences = text.split(/(?<=[.!?:。])\s+(?=[^a-z])/).filter((sentence) => /\p{L}/u.test(sentence));
+  return sentences.at(-1) ?? '';
+}

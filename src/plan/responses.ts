@@ -1,0 +1,200 @@
+/** Reads the responses of a snippet, and ties each to its request. */
+import { isRead } from '../api/describe.js';
+import { queryIn } from '../api/query.js';
+import { attempt, isError, type Diagnostic } from '../diagnostics/diagnostic.js';
+import type { Excerpt } from '../source/excerpt.js';
+import { parseAnnotations } from '../syntax/annotations.js';
+import { answersIn, looksLikeAnswer, type Answer } from '../syntax/output.js';
+import type { RequestStep } from '../syntax/steps.js';
+import { parseTarget, withParameters } from '../syntax/url.js';
+import { textOf, type Dialect } from './block-text.js';
+import { expectedOf } from './expected.js';
+import type { Group, ResponseBlock } from './groups.js';
+import type { Expected } from './model.js';
+import { cueOf } from './response-cues.js';
+import { uncomparedResponse } from './untested.js';
+import type { WrittenRequest } from './written.js';
+
+export interface PairedResponses {
+  responses: Expected[];
+  /** The faults of the blocks that are compared. */
+  diagnostics: Diagnostic[];
+  /** Warnings of the blocks that are not. */
+  uncompared: Diagnostic[];
+}
+
+/** One answer in a response block. It has no text if the block is skipped or cannot be read. */
+type Shown = ResponseBlock & Partial<Answer>;
+
+const MARK_IT = 'Make its language "console-result" to compare it, or mark it NOTCONSOLE.';
+
+/** `requests` is empty when the request block cannot be read. The responses are then only checked for faults. */
+export function pairResponses(group: Group, requests: readonly WrittenRequest[], dialect: Dialect): PairedResponses {
+  const pairer = new Pairer(requests, dialect);
+  pairer.addOutputs(group);
+  pairer.addBlocks(group.responses);
+  return pairer.paired;
+}
+
+class Pairer {
+  readonly paired: PairedResponses = { responses: [], diagnostics: [], uncompared: [] };
+
+  constructor(
+    private readonly requests: readonly WrittenRequest[],
+    private readonly dialect: Dialect,
+  ) {}
+
+  /** The answers that stand in the request block itself. */
+  addOutputs({ request: { block, spelling } }: Group): void {
+    const annotations = parseAnnotations([]);
+    for (const request of this.requests) {
+      const { output, skip } = request;
+      if (!output || skip) continue;
+      const isCommented = /^\s*(?:#(?!!)|\/\/)/.test(output.text.text);
+      const isClear = (output.isAnnounced || looksLikeAnswer(output.text.text)) && !isCommented;
+      const certainty = spelling === 'sql' ? 'marked' : 'guessed';
+      const [answer] = answersIn(output.text);
+      if (isClear) this.compare({ block, annotations, certainty, isApproximate: false, ...answer }, request);
+      else this.name(output.text, 'Put it in a block of its own, below a line such as "The response:".');
+    }
+  }
+
+  addBlocks(blocks: readonly ResponseBlock[]): void {
+    const lastQuery = this.requests.findLast(({ step }) => queryIn(step));
+    const isOfUse = ({ block, certainty }: ResponseBlock): boolean =>
+      certainty !== 'unclear' && certainty !== 'tentative' && !this.isStrayTable(block, lastQuery);
+    const shown = blocks.filter(isOfUse).flatMap((block) => this.answersOf(block));
+    const owners = this.ownersOf(shown);
+    shown.forEach((answer, index) => {
+      const owner = owners[index];
+      if (owner || this.requests.length === 0) this.compare(answer, owner);
+      else this.name(answer, 'It is not clear which request it answers. Give that request a block of its own.');
+    });
+
+    const hasResult = shown.length > 0 || lastQuery?.output !== undefined;
+    for (const block of blocks.filter((one) => !isOfUse(one))) {
+      if (block.certainty !== 'tentative')
+        this.name(block, block.block.table ? 'It is not the first table after a query.' : MARK_IT);
+      else if (!lastQuery) this.nameIfAnnounced(block);
+      else if (!hasResult) this.addTentativeTable(block);
+    }
+  }
+
+  /** Only a query has a table for its answer. */
+  private isStrayTable({ table }: ResponseBlock['block'], lastQuery: WrittenRequest | undefined): boolean {
+    return table !== undefined && !lastQuery && this.requests.length > 0;
+  }
+
+  /** Any query of the block may be the one whose columns the table has. */
+  private addTentativeTable(table: ResponseBlock): void {
+    const queries = this.requests.filter(({ step }) => queryIn(step));
+    const headers = table.block.content.text.split('\n', 1)[0]?.match(/[\w@.]+/g) ?? [];
+    const named = queries.filter(({ step }) => headers.every((header) => queryIn(step)?.text.includes(header)));
+    const [answer] = this.answersOf(table);
+    if (answer) this.compare(answer, named.length === 1 ? named[0] : queries.at(-1));
+  }
+
+  private nameIfAnnounced(table: ResponseBlock): void {
+    const { block } = table;
+    const describesFields = /description|meaning|purpose|type|notes?\b/i.test(
+      block.content.text.split('\n', 1)[0] ?? '',
+    );
+    const isAnnounced = cueOf(block) === 'response' && block.headings.length <= 1 && !describesFields;
+    if (isAnnounced) this.name(table, 'Only the result of an SQL or ES|QL query is compared with a table.');
+  }
+
+  private answersOf(response: ResponseBlock): Shown[] {
+    const { block, annotations, certainty } = response;
+    // The faults of a block that is not marked as a response are reported with the page's other prose.
+    const diagnostics = certainty === 'marked' ? this.paired.diagnostics : [];
+    const own = [...block.diagnostics, ...annotations.diagnostics];
+    diagnostics.push(...own.filter(({ rule }) => !annotations.skip || rule !== 'missing-include'));
+    if (annotations.skip || own.some(isError)) return [response];
+    const text = attempt(diagnostics, () => textOf(block, annotations, this.dialect.substitutions, diagnostics));
+    if (!text) return [response];
+    return block.table ? [{ ...response, text }] : answersIn(text).map((answer) => ({ ...response, ...answer }));
+  }
+
+  /** The request that each answer belongs to, where that is clear. */
+  private ownersOf(shown: readonly Shown[]): (WrittenRequest | undefined)[] {
+    const { requests } = this;
+    const last = requests.at(-1);
+    if (shown.some(({ heading }) => heading)) return this.ownersByHeading(shown);
+    if (shown.every(({ annotations }) => annotations.keywords.has('TESTRESPONSE'))) return shown.map(() => last);
+    if (requests.length === 1) {
+      const hasMarked = shown.some(({ certainty }) => certainty === 'marked');
+      return shown.map(({ certainty }, index) =>
+        (hasMarked ? certainty === 'marked' : index === 0) ? last : undefined,
+      );
+    }
+    if (shown.length === 1) return [shown[0]?.block.table ? requests.findLast(({ step }) => queryIn(step)) : last];
+    const reads = requests.filter(({ step }) => isRead(step));
+    const inOrder = [requests, reads].find(({ length }) => length === shown.length);
+    return inOrder ? [...inOrder] : shown.map((_, index) => (index === shown.length - 1 ? last : undefined));
+  }
+
+  private ownersByHeading(shown: readonly Shown[]): (WrittenRequest | undefined)[] {
+    const pathOf = (target: string): string => parseTarget(target).segments.join('/');
+    let left = this.requests;
+    return shown.map(({ heading }) => {
+      if (!heading) return this.requests.at(-1);
+      const index = left.findIndex(
+        ({ step }) => step.method === heading.method && pathOf(step.target) === pathOf(heading.target),
+      );
+      const owner = left[index];
+      left = left.slice(index + 1);
+      return owner;
+    });
+  }
+
+  private compare(shown: Shown, owner: WrittenRequest | undefined): void {
+    const { block, annotations, certainty, text, status } = shown;
+    if (!text) return;
+    if (owner?.hidesAnswer) return this.name(shown, 'The command does not print the answer as it is.');
+    if (owner && status) owner.step.shownStatus = status;
+    if (status && text.text.trim() === '') return;
+
+    const faults: Diagnostic[] = [];
+    const expected = attempt(faults, () =>
+      expectedOf(block, text, annotations, this.dialect.settings.tripleQuotes, faults),
+    );
+    if (certainty === 'marked') this.paired.diagnostics.push(...faults);
+    else if (!expected && certainty === 'guessed') {
+      const [fault] = faults;
+      this.name(shown, `It cannot be read. Line ${fault?.line}: ${fault?.message}.`);
+    }
+    if (!expected || owner?.skip) return;
+    const isGuessed = certainty === 'guessed';
+    const isApproximate = isGuessed && shown.isApproximate;
+    this.paired.responses.push({ ...expected, request: owner?.step, isGuessed, isApproximate });
+    if (owner) askForFormat(owner.step, expected);
+  }
+
+  private name(what: Shown | Excerpt, hint: string): void {
+    const place = 'block' in what ? what.block.span : (what.trim().lines()[0] ?? what).span();
+    this.paired.uncompared.push(uncomparedResponse(place, hint));
+  }
+}
+
+/** A query that we send for the page is asked in the format in which the page shows its result. */
+function askForFormat(step: RequestStep, expected: Expected): void {
+  const format = step.query && formatOf(expected);
+  // SQL's drawn tables are compared by cell with the JSON rows, since pages do not keep the server's widths.
+  const isDrawnSql = format === 'txt' && queryIn(step)?.language === 'sql';
+  if (format && !isDrawnSql && !parseTarget(step.target).parameters.has('format')) {
+    step.target = withParameters(step.target, { format });
+  }
+}
+
+function formatOf({ kind, block: { language }, text }: Expected): string | undefined {
+  if (kind === 'yaml' || kind === 'json' || kind === 'table') return undefined;
+  if (/^(?:csv|tsv|yaml)$/.test(language)) return language;
+  if (kind === 'empty') return /^(?:txt|text)$/.test(language) ? 'txt' : undefined;
+  const [header = '', second = ''] = text.text
+    .replace(/^#!.*\n/gm, '')
+    .trim()
+    .split('\n', 2);
+  if (header.includes('|') || /^\s*---/.test(second) || language === 'sql') return 'txt';
+  if (header.includes('\t')) return 'tsv';
+  return header.includes(',') ? 'csv' : 'txt';
+}
