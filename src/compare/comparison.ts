@@ -1,8 +1,6 @@
 // What comparing a response with an answer gives. All of it is plain JSON data; `report/differences.ts` words it.
 import type { Span } from '../source/source.js';
-
-/** Keys and positions from the top of an answer. In a table, a row's position and a column's name. */
-export type Path = readonly (string | number)[];
+import type { Path } from './path.js';
 
 export type DifferenceKind =
   /** A JSON or YAML value differs. */
@@ -26,7 +24,9 @@ export type DifferenceKind =
   | 'lacking-row'
   /** The page shows this row more often than the result has it. */
   | 'repeated-row'
-  /** A line of text differs. With no `actual`, the answer ends before it. */
+  /** A line of a text table differs, and has more or fewer cells than the answer's. */
+  | 'line'
+  /** Text that is no table differs from this word on. With no `actual`, the answer ends before it. */
   | 'text'
   /** The response block is empty, and the answer is not. */
   | 'empty'
@@ -46,6 +46,10 @@ export interface Difference {
   actual?: string;
   /** Whether the server's value is of a kind that changes from run to run, such as a generated id or a time. */
   varies: boolean;
+  /** For `surplus-row`: how many rows the result has. */
+  rowCount?: number;
+  /** For `column-name`: the column of the result that the page most likely means. */
+  suggestion?: string;
 }
 
 export interface Share {
@@ -61,6 +65,8 @@ export type Caveat = { span: Span } & (
   | { kind: 'volatile' }
   /** Scores and order came from the inference stand-in. */
   | { kind: 'stand-in' }
+  /** Nothing marks the block as a response, and it does not fit the answer, so it was not compared. */
+  | { kind: 'uncompared' }
 );
 
 /**
@@ -82,7 +88,7 @@ export interface DiffLine {
 /** A fault of the requests that would explain why a right response differs. */
 export type LikelyCause = 'unrefreshed' | 'escaped-quotes';
 
-/** One response block, held against the server's answer. The block is right if there are no differences. */
+/** One response block, held against the server's answer. */
 export interface Comparison {
   /** The opening fence or delimiter of the block. */
   span: Span;
@@ -93,6 +99,13 @@ export interface Comparison {
   /** Every line of the block, with the answer's lines among them. Empty if there are no differences. */
   diff: DiffLine[];
   likelyCause?: LikelyCause;
+  /** The page says that the answer is only similar to the block, so its differences are warnings. */
+  isApproximate?: boolean;
+}
+
+/** Whether a comparison makes its snippet fail. */
+export function isFailing({ differences, isApproximate }: Comparison): boolean {
+  return differences.length > 0 && !isApproximate;
 }
 
 /** An id that the server generated, and the one that the page shows in its place. */

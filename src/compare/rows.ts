@@ -1,15 +1,22 @@
-/** For each actual row, its place in the order. Rows that tie have the same. Without it, any order is right. */
+/** Gives each actual row its place in the order. Rows that tie have the same place. `undefined` accepts any order. */
 export type Rank = ((row: number) => number) | undefined;
 
+/** How much a shown row differs from an actual one. Zero means that they agree. */
+export type Distance = (shown: number, actual: number) => number;
+
 export interface Pairing {
-  /** For each shown row, the actual row that agrees with it. */
+  /** For each shown row, the actual row that it is paired with. */
   partners: (number | undefined)[];
-  /** The actual rows that no shown row agrees with. */
+  /** The actual rows that no shown row is paired with. */
   unshown: number[];
   /** The first shown row that stands after one that it should precede. */
   misplaced?: number;
 }
 
+/** A better guess at the closest row is not worth the time of trying more candidates. */
+const MOST_CANDIDATES = 100;
+
+/** Pairs each shown row with an actual row that agrees with it, wherever that stands. */
 export function pairRows(
   shownCount: number,
   actualCount: number,
@@ -17,45 +24,39 @@ export function pairRows(
   rank: Rank,
 ): Pairing {
   const free = new Set(Array.from({ length: actualCount }, (_, row) => row));
-  const find = (wanted: (row: number) => boolean): number | undefined => {
-    for (const row of free) if (wanted(row)) return row;
+  const findFree = (isWanted: (row: number) => boolean): number | undefined => {
+    for (const row of free) if (isWanted(row)) return row;
     return undefined;
   };
-  let reached = -Infinity;
+  const isSameCount = shownCount === actualCount;
+  let reachedRank = -Infinity;
+  const isInOrder = (row: number): boolean => !rank || rank(row) >= reachedRank;
+  const partnerOf = (shown: number): number | undefined => {
+    if (isSameCount && free.has(shown) && isInOrder(shown) && agree(shown, shown)) return shown;
+    // A wrong row that equals a later row of the page must not take that row's partner, or the right row gets blamed.
+    const isReserved = (row: number): boolean => isSameCount && row > shown && agree(row, row);
+    const fits = (row: number): boolean => agree(shown, row) && !isReserved(row);
+    return findFree((row) => isInOrder(row) && fits(row)) ?? findFree(fits);
+  };
   let misplaced: number | undefined;
   const partners = Array.from({ length: shownCount }, (_, shown) => {
-    const isInOrder = (row: number): boolean => !rank || rank(row) >= reached;
-    // Its own position first: where a page shows equal rows, a wrong one must not take the partner of a later one.
-    const isAtHome = shownCount === actualCount && free.has(shown) && isInOrder(shown) && agree(shown, shown);
-    const isSpare = (row: number): boolean => shownCount !== actualCount || row <= shown || !agree(row, row);
-    const partner = isAtHome
-      ? shown
-      : (find((row) => isInOrder(row) && agree(shown, row) && isSpare(row)) ??
-        find((row) => agree(shown, row) && isSpare(row)));
+    const partner = partnerOf(shown);
     if (partner === undefined) return undefined;
     if (!isInOrder(partner)) misplaced ??= shown;
     free.delete(partner);
-    reached = Math.max(reached, rank?.(partner) ?? 0);
+    reachedRank = Math.max(reachedRank, rank?.(partner) ?? 0);
     return partner;
   });
   return { partners, unshown: [...free], misplaced };
 }
 
 /** Gives each shown row without a partner the unshown row that is most like it, as long as there are any. */
-export function withClosest(
-  { partners, unshown }: Pairing,
-  distance: (shown: number, actual: number) => number,
-): Pairing {
-  const free = new Set(unshown);
+export function withClosest({ partners, unshown }: Pairing, distance: Distance): Pairing {
+  const free = [...unshown];
   const closest = partners.map((partner, shown) => {
-    if (partner !== undefined) return partner;
-    // Past a hundred candidates, a better guess is not worth the time.
-    const candidates: number[] = [];
-    for (const row of free) if (candidates.push(row) >= 100) break;
-    const distances = candidates.map((row) => distance(shown, row));
-    const best = candidates[distances.indexOf(Math.min(...distances))];
-    if (best !== undefined) free.delete(best);
-    return best;
+    if (partner !== undefined || free.length === 0) return partner;
+    const distances = free.slice(0, MOST_CANDIDATES).map((row) => distance(shown, row));
+    return free.splice(distances.indexOf(Math.min(...distances)), 1)[0];
   });
-  return { partners: closest, unshown: [...free] };
+  return { partners: closest, unshown: free };
 }

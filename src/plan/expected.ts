@@ -1,58 +1,79 @@
-import type { Block } from '../extract/page.js';
-import type { Annotations } from '../syntax/annotations.js';
-import { parseShownJson } from '../syntax/json-parser.js';
-import { JsonError, type TripleQuotes } from '../syntax/json-scanner.js';
-import type { Json } from '../syntax/json.js';
-import { located } from '../syntax/located.js';
-import { parseTable } from '../syntax/table.js';
-import { parseYaml } from '../syntax/yaml.js';
 import { attempt, type Diagnostic } from '../diagnostics/diagnostic.js';
+import type { Block } from '../extract/page.js';
 import type { Excerpt } from '../source/excerpt.js';
+import type { Annotations } from '../syntax/annotations.js';
+import { isJsonExcerpt, parseShownJson } from '../syntax/json-parser.js';
+import { JsonError, type TripleQuotes } from '../syntax/json-scanner.js';
+import { isCollection, type Json } from '../syntax/json.js';
+import { located } from '../syntax/located.js';
+import { isResultHeader, parseTable } from '../syntax/table.js';
+import { parseYaml } from '../syntax/yaml.js';
 import type { Expected } from './model.js';
 
-/** Reads a response block as what it holds. Throws a `Problem`. */
+type Content = { kind: 'json' | 'yaml'; value: Json } | { kind: 'text' };
+
+/** Console prints each warning of the server on a line of its own, above the answer. */
+const CONSOLE_WARNINGS = /^(?:\s*#!.*\n)+/;
+const LEADING_COMMENTS = /^(?:\s*(?:#|\/\/).*\n)+/;
+/** A bracket, a block comment, or an ellipsis or reference that stands for the whole answer. */
+const JSON_START = /^(?:[{[]|\/\*|(?:\.\.\.|…)\s*$|"?\$\w\S*\s*$)/;
+
+/** Reads a response as the JSON, YAML, table or text that it holds. Throws a `Problem`. */
 export function expectedOf(
   block: Block,
-  text: Excerpt,
-  { flags, keywords }: Annotations,
+  blockText: Excerpt,
+  annotations: Annotations,
   tripleQuotes: TripleQuotes,
   warnings: Diagnostic[],
 ): Expected {
+  const { flags, keywords } = annotations;
+  const text = blockText.slice(CONSOLE_WARNINGS.exec(blockText.text)?.[0].length ?? 0);
   const base = { block, text, isRounded: flags.has('rounded') };
-  if (block.table) return { ...base, kind: 'table', table: parseTable(text, block.table) };
-  if (text.text.trim() === '') return { ...base, kind: 'empty' };
+  const isAnnotated = keywords.has('TESTRESPONSE');
+  if (text.text.trim() === '' && !block.table) return { ...base, kind: 'empty' };
+  if (block.table) {
+    const header = /^(?!\/\/).*\S.*/m.exec(text.text)?.[0] ?? '';
+    return { ...base, kind: 'table', table: parseTable(text, block.table, !isAnnotated && !isResultHeader(header)) };
+  }
   if (flags.has('non_json') || flags.has('_cat') || /^[ct]sv$/.test(block.language)) return { ...base, kind: 'text' };
-  if (/^ya?ml$/.test(block.language)) {
-    const faults: Diagnostic[] = [];
-    const value = attempt(faults, () => located('bad-yaml', text, () => parseYaml(text.text, true)));
-    // Substitutions written for Elastic's runner can break YAML that still tells the truth line by line.
-    for (const fault of faults)
-      warnings.push({ ...fault, severity: 'warning', hint: 'The block is compared as text instead.' });
-    return value ? { ...base, kind: 'yaml', value } : { ...base, kind: 'text' };
-  }
-  const code = text.text.replace(/^(?:[ \t]*(?:#|\/\/).*\n)+/, '').trimStart();
-  if (!/^(?:[{[]|\/\*|\.\.\.\s*$|"?\$\w\S*\s*$)/.test(code) && !/^js(?:on)?$/.test(block.language)) {
-    const value = yamlCollection(text.text);
-    return value ? { ...base, kind: 'yaml', value } : { ...base, kind: 'text' };
-  }
-  return located('bad-json', text, () => {
-    try {
-      return { ...base, kind: 'json', value: parseShownJson(text.text, tripleQuotes) };
-    } catch (error) {
-      // Elastic's runner reads a response as YAML, and checks that it is JSON only when it is annotated.
-      const mayBeYaml = error instanceof JsonError && /single quote|key in double quotes/.test(error.message);
-      const value =
-        (mayBeYaml && !keywords.has('TESTRESPONSE')) || !/^[{[]/.test(code) ? yamlCollection(text.text) : undefined;
-      if (value) return { ...base, kind: 'yaml', value };
-      throw error;
-    }
-  });
+  if (/^ya?ml$/.test(block.language)) return { ...base, ...yamlContent(text, warnings) };
+  const code = text.text.replace(LEADING_COMMENTS, '').trimStart();
+  const isJson = JSON_START.test(code) || isJsonExcerpt(code) || /^js(?:on)?$/.test(block.language);
+  if (!isJson) return { ...base, ...(yamlCollection(text.text) ?? { kind: 'text' }) };
+  return { ...base, ...located('bad-json', text, () => jsonContent(text.text, code, tripleQuotes, isAnnotated)) };
 }
 
-function yamlCollection(text: string): Json | undefined {
+function yamlContent(text: Excerpt, warnings: Diagnostic[]): Content {
+  const faults: Diagnostic[] = [];
+  const value = attempt(faults, () => located('bad-yaml', text, () => parseYaml(text.text, true)));
+  // Substitutions that were written for Elastic's runner can turn a right block into broken YAML.
+  for (const fault of faults)
+    warnings.push({ ...fault, severity: 'warning', hint: 'The block is compared as text instead.' });
+  return value ? { kind: 'yaml', value } : { kind: 'text' };
+}
+
+function jsonContent(text: string, code: string, tripleQuotes: TripleQuotes, isAnnotated: boolean): Content {
+  try {
+    return { kind: 'json', value: parseShownJson(text, tripleQuotes) };
+  } catch (error) {
+    if (!(error instanceof JsonError)) throw error;
+    // Elastic's runner reads every response as YAML, and checks that it is JSON only when it is annotated.
+    const mayBeYaml = !/^[{[]/.test(code) || (!isAnnotated && hasYamlQuotingAt(text, error.offset));
+    const yaml = mayBeYaml ? yamlCollection(text) : undefined;
+    if (!yaml) throw error;
+    return yaml;
+  }
+}
+
+/** Whether a string in single quotes, or a key with no quotes, starts here. */
+function hasYamlQuotingAt(text: string, offset: number): boolean {
+  return /^(?:'|[\w.@-]+\s*:)/.test(text.slice(offset, offset + 200));
+}
+
+function yamlCollection(text: string): Content | undefined {
   try {
     const value = parseYaml(text, true);
-    return value.type === 'object' || value.type === 'array' ? value : undefined;
+    return isCollection(value) ? { kind: 'yaml', value } : undefined;
   } catch (error) {
     if (error instanceof JsonError) return undefined;
     throw error;

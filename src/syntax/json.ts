@@ -19,14 +19,20 @@ export interface JsonObject extends Placed {
   members: JsonMember[];
   /** A `...` among the members allows further ones. */
   open?: boolean;
+  /** The page shows these members with no braces, as a part from somewhere in the answer. */
+  isExcerpt?: boolean;
+  /** The page's block ends before this outermost value is closed. */
+  isCutOff?: boolean;
 }
 
 export interface JsonArray extends Placed {
   type: 'array';
   items: Json[];
+  /** The page's block ends before this outermost value is closed. */
+  isCutOff?: boolean;
 }
 
-/** JSON that loses nothing: numbers keep their digits, members their order, and nodes their place. */
+/** A JSON value in which numbers keep their digits, members their order, and nodes their place in the text. */
 export type Json =
   | JsonObject
   | JsonArray
@@ -36,7 +42,20 @@ export type Json =
   | (Placed & { type: 'null' })
   | (Placed & { type: 'ellipsis' });
 
+export type JsonCollection = JsonObject | JsonArray;
+
 const NOWHERE: Placed = { start: 0, end: 0 };
+
+export const ELLIPSIS: Json = { type: 'ellipsis', ...NOWHERE };
+
+export function isCollection(node: Json | undefined): node is JsonCollection {
+  return node?.type === 'object' || node?.type === 'array';
+}
+
+/** Whether a word or cell of a page marks an omission. */
+export function isEllipsis(text: string): boolean {
+  return /^(?:\.{3,}|…)$/.test(text);
+}
 
 export function jsonString(value: string, place: Placed = NOWHERE): JsonString {
   return { type: 'string', value, start: place.start, end: place.end };
@@ -122,6 +141,6 @@ export function prettyJson(node: Json, step = '  ', colon = ': '): string {
     const members = node.members.map(({ key, value }) => printJson(key) + colon + inner(value));
     return block('{', node.open ? [...members, '...'] : members, '}');
   }
-  const isNested = itemsOf(node).some((item) => item.type === 'object' || item.type === 'array');
+  const isNested = itemsOf(node).some(isCollection);
   return isNested ? block('[', itemsOf(node).map(inner), ']') : printJson(node, true);
 }

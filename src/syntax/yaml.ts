@@ -1,7 +1,7 @@
 import { isAlias, isMap, isScalar, isSeq, parseDocument, type Node, type Scalar } from 'yaml';
 import { LIMITS } from '../source/limits.js';
 import { JsonError } from './json-scanner.js';
-import { jsonString, type Json, type JsonObject, type Placed } from './json.js';
+import { isEllipsis, jsonString, type Json, type JsonObject, type Placed } from './json.js';
 
 const JSON_NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?$/;
 
@@ -34,7 +34,8 @@ export function parseYaml(text: string, isShown = false): Json {
 }
 
 function convertScalar({ value, source = '', type }: Scalar, place: Placed, isShown: boolean): Json {
-  if (isShown && type === 'PLAIN' && value === '...') return { type: 'ellipsis', ...place };
+  if (isShown && type === 'PLAIN' && typeof value === 'string' && isEllipsis(value))
+    return { type: 'ellipsis', ...place };
   if (typeof value === 'bigint' || (typeof value === 'number' && Number.isFinite(value))) {
     return { type: 'number', text: JSON_NUMBER.test(source) ? source : String(value), ...place };
   }

@@ -1,0 +1,40 @@
+// The edits that would make a block agree with the answer. The diff shows them, and `--update` writes those that are safe.
+import { prettyJson } from '../../syntax/json.js';
+import type { Mismatch } from '../mismatch.js';
+import { marginAt, type Correction, type CorrectionOptions, type Edit } from './edit.js';
+import { jsonCorrections, withWildcards } from './json.js';
+import { tableCorrections } from './table.js';
+import { textCorrections } from './text.js';
+
+const AS_ANSWERED: CorrectionOptions = { isWildcard: () => false, isForPage: false };
+
+export function correctionsOf(mismatch: Mismatch, options = AS_ANSWERED): Correction[] {
+  const { expected } = mismatch;
+  switch (mismatch.kind) {
+    case 'json':
+      return jsonCorrections(expected, mismatch.differences, options);
+    case 'table':
+      return tableCorrections(mismatch, options);
+    case 'text':
+      return textCorrections(expected, mismatch.comparison, options);
+    case 'empty': {
+      const lines = answerLines(mismatch, options).map((line) => `${expected.block.margin}${line}\n`);
+      return [{ span: expected.block.span, edits: [{ ...expected.text.range(), text: lines.join('') }] }];
+    }
+    case 'no-table':
+    case 'unrelated':
+      return [];
+  }
+}
+
+/** Puts the whole answer in the place of the block's text. */
+export function replacementOf(mismatch: Mismatch): Edit {
+  const range = mismatch.expected.text.trim().range();
+  return { ...range, text: answerLines(mismatch, AS_ANSWERED).join(`\n${marginAt(range)}`) };
+}
+
+function answerLines({ reply, answer }: Mismatch, options: CorrectionOptions): string[] {
+  const json = reply.contentType.includes('json') ? reply.json : undefined;
+  const lines = (json ? prettyJson(withWildcards(json, [], options)) : answer).split('\n');
+  return lines.map((line) => line.trimEnd()).filter((line) => line !== '');
+}
