@@ -40,6 +40,8 @@ export interface Settings extends Project {
   rules: NonNullable<Config['rules']>;
   strict: boolean;
   isExcluded: boolean;
+  /** The settings of another page of the same project. */
+  ofPage(path: string): Promise<Settings>;
 }
 
 /** Finds each page's config file, and lays environment, file, overrides and flags over each other, in that order. */
@@ -98,6 +100,7 @@ export class Configuration {
       rules: config.rules ?? {},
       strict: config.strict ?? false,
       isExcluded: matches(file.exclude),
+      ofPage: (other) => this.forPage(other),
     };
   }
 

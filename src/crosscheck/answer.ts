@@ -4,7 +4,7 @@ import type { Reply } from '../api/reply.js';
 import { fromPlain, printJson, type Json } from '../syntax/json.js';
 import type { Request } from '../syntax/steps.js';
 import { causeOf } from '../diagnostics/errors.js';
-import { cutCsv, cutTsv, cutTxt, Malformed, textAgrees, tsvEscaped, type Grid } from './text-formats.js';
+import { cutCsv, cutTsv, cutTxt, MalformedAnswerError, textAgrees, tsvEscaped, type Grid, type TextFormat } from './text-formats.js';
 import { delimiterOf, type Variant } from './variants.js';
 
 /** One cell of an answer in any format. */
@@ -13,42 +13,50 @@ export interface Cell {
   agrees(value: Json, type: string): boolean;
 }
 
+/** A query's answer in any format. A later page of a cursor has no names, and only txt has widths. */
 export interface Answer {
   names?: string[];
   rows: Cell[][];
   widths?: number[];
 }
 
-/** `first` is the first page, when this is a later one. Throws `Malformed`. */
+/** Reads an answer in the format that was asked for. `firstPage` is given when this is a later page of a cursor. */
 export async function readAnswer(
   reply: Reply,
   request: Request,
   { format, isColumnar = false }: Variant,
-  first?: Answer,
-): Promise<Answer> {
-  if (!reply.isOk) throw new Malformed(`it is an error, ${reply.status}: ${reply.reason}`);
-  if (format === 'txt' || format === 'csv' || format === 'tsv') {
-    const hasHeader = !first && !reply.contentType.includes('header=absent');
-    const grid: Grid =
-      format === 'txt'
-        ? cutTxt(reply.text, first?.widths)
-        : format === 'tsv'
-          ? cutTsv(reply.text)
-          : cutCsv(reply.text, delimiterOf(request), hasHeader);
-    const cellOf = (text: string): Cell => ({
-      shown: JSON.stringify(format === 'txt' ? text.trimEnd() : text),
-      agrees: (value, type) => textAgrees(text, value, type, format, first !== undefined),
-    });
-    return { ...grid, rows: grid.rows.map((row) => row.map(cellOf)) };
+  firstPage?: Answer,
+): Promise<Answer | MalformedAnswerError> {
+  try {
+    if (!reply.isOk) throw new MalformedAnswerError(`it is an error, ${reply.status}: ${reply.reason}`);
+    if (format === 'txt' || format === 'csv' || format === 'tsv') return readText(reply, request, format, firstPage);
+    const isBinary = format === 'cbor' || format === 'smile';
+    const result = queryResultOf(isBinary ? await decode(reply.bytes, format) : reply.json, isColumnar);
+    if (!result || !reply.contentType.includes(format)) throw new MalformedAnswerError(`it holds no rows in ${format}`);
+    return answerOf(result, isBinary);
+  } catch (error) {
+    if (error instanceof MalformedAnswerError) return error;
+    throw error;
   }
-  const isBinary = format === 'cbor' || format === 'smile';
-  const result = queryResultOf(isBinary ? await decode(reply.bytes, format) : reply.json, isColumnar);
-  if (!result || !reply.contentType.includes(format)) throw new Malformed(`it holds no rows in ${format}`);
-  return structured(result, isBinary);
 }
 
-/** A float of 32 bits comes out of a binary format with more digits than JSON shows. */
-export function structured({ columns, rows }: QueryResult, isRounded = false): Answer {
+function readText(reply: Reply, request: Request, format: TextFormat, firstPage: Answer | undefined): Answer {
+  const hasHeader = !firstPage && !reply.contentType.includes('header=absent');
+  const cutters: Record<TextFormat, () => Grid> = {
+    txt: () => cutTxt(reply.text, firstPage?.widths),
+    tsv: () => cutTsv(reply.text),
+    csv: () => cutCsv(reply.text, delimiterOf(request), hasHeader),
+  };
+  const cellOf = (text: string): Cell => ({
+    shown: JSON.stringify(format === 'txt' ? text.trimEnd() : text),
+    agrees: (value, type) => textAgrees(text, value, type, format, firstPage !== undefined),
+  });
+  const grid = cutters[format]();
+  return { ...grid, rows: grid.rows.map((row) => row.map(cellOf)) };
+}
+
+/** `isRounded` is for binary formats, out of which a float of 32 bits comes with more digits than JSON shows. */
+export function answerOf({ columns, rows }: QueryResult, isRounded = false): Answer {
   const rules = { stash: new Map<string, Json>(), tokenKeys: [], isRounded };
   const cellOf = (own: Json): Cell => {
     const shown = printJson(own);
@@ -73,6 +81,6 @@ async function decode(bytes: Buffer, format: 'cbor' | 'smile'): Promise<Json> {
   try {
     return fromPlain(parse(new Uint8Array(bytes)));
   } catch (error) {
-    throw new Malformed(causeOf(error));
+    throw new MalformedAnswerError(causeOf(error));
   }
 }

@@ -1,57 +1,57 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { queryResultOf, type QueryResult } from '../compare/query-result.js';
-import { allMembers, fromPlain, get, scalarOf } from '../syntax/json.js';
 import type { Query } from '../api/query.js';
+import { closeCursorRequest, openContextsIn, openContextsRequest } from '../api/requests.js';
+import { queryResultOf, type QueryResult } from '../compare/query-result.js';
+import { fromPlain, get, scalarOf } from '../syntax/json.js';
 import { isSorted } from '../syntax/query.js';
-import { count } from '../diagnostics/wording.js';
 import { readAnswer, type Answer } from './answer.js';
-import { disagreement } from './disagreement.js';
-import type { Findings } from './formats.js';
-import { Malformed } from './text-formats.js';
+import { firstDisagreement } from './disagreement.js';
+import type { CursorFault, WalkFault } from './inconsistency.js';
+import { MalformedAnswerError } from './text-formats.js';
 import { byParameter, inVariant, type Ask, type Format } from './variants.js';
-import { closeCursor, cursorOf, pagesOf } from './walk.js';
+import { cursorOf, pagesOf } from './walk.js';
 
-export interface CursorLimits {
+export interface CursorOptions {
   maxPages: number;
-  /** On a cluster with other clients, open search contexts may be theirs. */
+  /** False on a cluster with other clients, since open search contexts may be theirs. */
   countsContexts: boolean;
+}
+
+export interface CursorCheck {
+  checks: string[];
+  faults: CursorFault[];
+  /** Whether a cursor had more pages than may be walked. */
+  isCapped: boolean;
 }
 
 const FORMATS: Format[] = ['json', 'txt', 'csv'];
 const DEFAULT_FETCH_SIZE = 1000;
-/** The most that a server gives at once, by default. */
+/** The most rows that a server gives at once, by default. */
 const LARGEST_FETCH_SIZE = 10_000;
-/** One empty page after the last row is usual. */
+const MOST_REFERENCE_PAGES = 10;
+/** One empty page after the last row is usual. This many mean that the cursor never ends. */
 const MOST_TRAILING_PAGES = 10;
 
 /** Walks fresh cursors of an SQL query to their ends. The page's own cursor is not touched. */
-export async function checkCursor(
-  query: Query,
-  { maxPages, countsContexts }: CursorLimits,
-  ask: Ask,
-): Promise<Findings & { isCapped: boolean }> {
-  const before = countsContexts ? await openContexts(ask) : undefined;
-  const unpaged = await readUnpaged(query, maxPages, ask);
+export async function checkCursor(query: Query, options: CursorOptions, ask: Ask): Promise<CursorCheck> {
+  const contextsBefore = options.countsContexts ? await openContexts(ask) : undefined;
+  const unpaged = await readUnpaged(query, options.maxPages, ask);
   if (!unpaged) return { checks: [], faults: [], isCapped: true };
-  const faults: string[] = [];
+  const faults: CursorFault[] = [];
   let isCapped = false;
   for (const format of FORMATS) {
-    const ending = await walk(query, format, unpaged, maxPages, ask);
-    if (ending === 'capped') isCapped = true;
-    else if (ending) faults.push(`Walked in ${format}, the server's cursor ${ending.what}`);
+    const fault = await walk(query, format, unpaged, options.maxPages, ask);
+    if (fault === 'capped') isCapped = true;
+    else if (fault) faults.push({ kind: 'walk', format, fault });
   }
-  const request = inVariant(query.request, byParameter('json'));
-  const cursor = cursorOf(request, await ask(request));
-  const closed = cursor === undefined ? undefined : await closeCursor(request, cursor, ask);
-  if (closed && scalarOf(get(closed.json, 'succeeded')) !== 'true')
-    faults.push(`The server did not close a fresh cursor: ${closed.reason}`);
-  const left = before === undefined ? 0 : await contextsBeyond(before, ask);
-  if (left > 0)
-    faults.push(`The server keeps ${count(left, 'search context')} open after its cursors ended or were closed`);
+  const cause = await whyNotClosed(query, ask);
+  if (cause !== undefined) faults.push({ kind: 'not-closed', cause });
+  const amount = contextsBefore === undefined ? 0 : await contextsBeyond(contextsBefore, ask);
+  if (amount > 0) faults.push({ kind: 'open-contexts', amount });
   return { checks: ['cursor'], faults, isCapped };
 }
 
-/** Nothing when the result is too large to be had in a few pieces. */
+/** The whole result, in as few pages as the server allows. There is none if even those are too many. */
 async function readUnpaged({ request }: Query, maxPages: number, ask: Ask): Promise<QueryResult | undefined> {
   const parts: QueryResult[] = [];
   const atOnce = inVariant(request, byParameter('json'), { fetch_size: fromPlain(LARGEST_FETCH_SIZE) });
@@ -61,7 +61,7 @@ async function readUnpaged({ request }: Query, maxPages: number, ask: Ask): Prom
     parts.push(part);
     if (isLast || part.rows.length === 0)
       return { columns: parts[0]?.columns ?? [], rows: parts.flatMap(({ rows }) => rows) };
-    if (parts.length >= Math.min(maxPages, MOST_TRAILING_PAGES)) break;
+    if (parts.length >= Math.min(maxPages, MOST_REFERENCE_PAGES)) break;
   }
   return undefined;
 }
@@ -72,56 +72,56 @@ async function walk(
   unpaged: QueryResult,
   maxPages: number,
   ask: Ask,
-): Promise<{ what: string } | 'capped' | undefined> {
+): Promise<WalkFault | 'capped' | undefined> {
   const variant = byParameter(format);
   const request = inVariant(query.request, variant);
   const fetchSize = Number(scalarOf(get(request.body[0], 'fetch_size')) ?? DEFAULT_FETCH_SIZE);
   const pages: Answer[] = [];
-  const together = (isPartial: boolean): { what: string } | undefined => {
+  const faultSoFar = (mayEndEarly: boolean): WalkFault | undefined => {
     const joined = { names: pages[0]?.names, rows: pages.flatMap(({ rows }) => rows) };
-    const found = disagreement(unpaged, joined, isSorted(query.text, 'sql'), isPartial);
-    return found && { what: `does not add up to the unpaged result: it ${found.what}` };
+    const disagreement = firstDisagreement(unpaged, joined, { isSorted: isSorted(query.text, 'sql'), mayEndEarly });
+    return disagreement && { kind: 'pages-differ', disagreement };
   };
-  let [rowCount, trailing] = [0, 0];
-  let header: string | undefined;
+  let rowCount = 0;
+  let trailingPages = 0;
+  let headerLine: string | undefined;
   for await (const { reply, isLast } of pagesOf(request, ask)) {
-    const number = pages.length + 1;
-    const page = await readAnswer(reply, request, variant, pages[0]).catch((error: unknown) => {
-      if (error instanceof Malformed) return error;
-      throw error;
-    });
-    if (page instanceof Malformed) return { what: `gives a page ${number} that cannot be read: ${page.message}` };
-    const repeatsHeader =
-      format === 'json' ? page.names !== undefined : header !== undefined && reply.text.startsWith(header);
-    // A row may happen to read like the header.
-    if (pages.push(page) > 1 && repeatsHeader && (format === 'json' || together(true)))
-      return { what: `has a header on page ${number} too` };
-    if (number === 1 && page.names) header = reply.text.slice(0, reply.text.indexOf('\n') + 1);
-    if (page.rows.length > fetchSize) {
-      return (
-        together(true) ?? { what: `has ${page.rows.length} rows on page ${number}, and fetch_size is ${fetchSize}` }
-      );
+    const page = pages.length + 1;
+    const answer = await readAnswer(reply, request, variant, pages[0]);
+    if (answer instanceof MalformedAnswerError) return { kind: 'unreadable-page', page, cause: answer.message };
+    pages.push(answer);
+    if (page === 1) {
+      if (answer.names) headerLine = reply.text.slice(0, reply.text.indexOf('\n') + 1);
+    } else if (format === 'json') {
+      if (answer.names) return { kind: 'repeated-header', page };
+    } else if (headerLine !== undefined && reply.text.startsWith(headerLine)) {
+      // A row may happen to read like the header, and then the rows still add up.
+      if (faultSoFar(true)) return { kind: 'repeated-header', page };
     }
-    if (rowCount >= unpaged.rows.length && ++trailing >= MOST_TRAILING_PAGES && !isLast) {
-      return { what: `never ends: page ${number} has a cursor, long after the last row` };
-    }
-    rowCount += page.rows.length;
-    if (number >= maxPages && !isLast) return together(true) ?? 'capped';
+    const rows = answer.rows.length;
+    if (rows > fetchSize) return faultSoFar(true) ?? { kind: 'oversized-page', page, rows, fetchSize };
+    if (rowCount >= unpaged.rows.length) trailingPages++;
+    if (trailingPages >= MOST_TRAILING_PAGES && !isLast) return { kind: 'endless', page };
+    rowCount += rows;
+    if (page >= maxPages && !isLast) return faultSoFar(true) ?? 'capped';
   }
-  return together(false);
+  return faultSoFar(false);
+}
+
+/** Opens one more cursor and closes it at once. Gives the server's reason if that fails. */
+async function whyNotClosed(query: Query, ask: Ask): Promise<string | undefined> {
+  const request = inVariant(query.request, byParameter('json'));
+  const cursor = cursorOf(request, await ask(request));
+  if (cursor === undefined) return undefined;
+  const reply = await ask(closeCursorRequest(request, cursor));
+  return scalarOf(get(reply.json, 'succeeded')) === 'true' ? undefined : reply.reason;
 }
 
 async function openContexts(ask: Ask): Promise<number | undefined> {
-  const { json, isOk } = await ask({
-    method: 'GET',
-    target: '/_nodes/stats/indices/search?filter_path=nodes.*.indices.search.open_contexts',
-    body: [],
-  });
-  const counts = json && isOk ? [...allMembers(json)].filter(({ key }) => key.value === 'open_contexts') : [];
-  return counts.length > 0 ? counts.reduce((sum, { value }) => sum + Number(scalarOf(value)), 0) : undefined;
+  return openContextsIn(await ask(openContextsRequest()));
 }
 
-/** A server frees a context a moment after it answers. */
+/** A server frees a context a moment after it answers, so this looks again for up to a second. */
 async function contextsBeyond(before: number, ask: Ask): Promise<number> {
   for (let tries = 1; ; tries++) {
     const left = ((await openContexts(ask)) ?? before) - before;

@@ -1,73 +1,60 @@
 import type { QueryResult } from '../compare/query-result.js';
-import { pairRows, withClosest } from '../compare/rows.js';
-import { printJson, type Json } from '../syntax/json.js';
-import { count, shorten } from '../diagnostics/wording.js';
+import { pairRows, withClosest, type Pairing } from '../compare/rows.js';
+import { printJson } from '../syntax/json.js';
 import { nameAgrees, type Answer } from './answer.js';
+import type { Disagreement } from './inconsistency.js';
 
-export interface Disagreement {
-  /** Completes "The csv answer …". */
-  what: string;
-  isOrderOnly?: boolean;
+export interface RowRules {
+  isSorted: boolean;
+  /** Whether the answer may end before the reference does, as the first pages of a cursor do. */
+  mayEndEarly?: boolean;
 }
 
-/** The first thing in which an answer departs from the JSON one. With `isPartial`, it may end early. */
-export function disagreement(
-  reference: QueryResult,
-  answer: Answer,
-  isSorted: boolean,
-  isPartial = false,
-): Disagreement | undefined {
-  const { columns, rows } = reference;
-  const wrongName = answer.names
-    ? columns.findIndex(({ name }, index) => !nameAgrees(answer.names?.[index], name))
-    : -1;
-  if (wrongName !== -1) {
-    const found = answer.names?.[wrongName];
-    return {
-      what: `has ${found === undefined ? 'nothing' : `"${found}"`} in its header for column ${wrongName + 1}, "${columns[wrongName]?.name}"`,
-    };
-  }
-  if (answer.names && answer.names.length > columns.length)
-    return { what: `has a further column, "${answer.names[columns.length]}"` };
+/** The first thing in which an answer departs from the JSON one, which is the reference. */
+export function firstDisagreement(reference: QueryResult, answer: Answer, rules: RowRules): Disagreement | undefined {
+  return (answer.names && inHeader(reference, answer.names)) ?? inRows(reference, answer, rules);
+}
 
-  const wrongCells = (row: number, partner: number): number[] => {
-    const cells = answer.rows[row] ?? [];
-    const positions = Array.from({ length: Math.max(cells.length, columns.length) }, (_, position) => position);
-    return positions.filter((position) => {
-      const value = rows[partner]?.[position];
-      return !value || !cells[position]?.agrees(value, columns[position]?.type ?? '');
-    });
-  };
-  const agree = (row: number, partner: number): boolean => wrongCells(row, partner).length === 0;
-  const exact = pairRows(answer.rows.length, rows.length, agree, isSorted ? (row) => row : undefined);
-  const row = exact.partners.indexOf(undefined);
-  const whole = (cells: readonly string[]): string => shorten(`[${cells.join(', ')}]`);
-  if (row !== -1) {
-    const partner = withClosest(exact, (one, other) => wrongCells(one, other).length).partners[row];
-    const shown = whole((answer.rows[row] ?? []).map((cell) => cell.shown));
-    const isRepeated = rows.some((_, other) => agree(row, other));
-    if (partner === undefined || (isRepeated && answer.rows.length !== rows.length)) {
-      return {
-        what: isRepeated
-          ? `has a row twice, the second time as row ${row + 1}: ${shown}`
-          : `has a row too many, row ${row + 1}: ${shown}`,
-      };
-    }
-    const [position = 0] = wrongCells(row, partner);
-    const [found, value] = [answer.rows[row]?.[position], rows[partner]?.[position]];
-    const column = columns[position] ? `"${columns[position].name}"` : position + 1;
-    return {
-      what: `has ${shorten(found?.shown ?? 'nothing')} in row ${row + 1}, column ${column}, in place of ${value ? shorten(printJson(value)) : 'nothing'}`,
-    };
+function inHeader({ columns }: QueryResult, names: readonly string[]): Disagreement | undefined {
+  for (const [column, { name }] of columns.entries()) {
+    if (!nameAgrees(names[column], name)) return { kind: 'header', column, name, found: names[column] };
   }
-  const [lost] = isPartial ? [] : exact.unshown;
-  if (lost !== undefined) {
-    const cells = (rows[lost] ?? []).map((value: Json) => printJson(value));
-    return {
-      what: `lacks ${count(exact.unshown.length, 'row')} of ${rows.length}, first row ${lost + 1}: ${whole(cells)}`,
-    };
+  const extra = names[columns.length];
+  return extra === undefined ? undefined : { kind: 'extra-column', found: extra };
+}
+
+function inRows(reference: QueryResult, answer: Answer, { isSorted, mayEndEarly }: RowRules): Disagreement | undefined {
+  const agree = (row: number, partner: number): boolean => wrongColumns(reference, partner, answer, row).length === 0;
+  const pairing = pairRows(answer.rows.length, reference.rows.length, agree, isSorted ? (row) => row : undefined);
+  const unpaired = pairing.partners.indexOf(undefined);
+  if (unpaired !== -1) return inUnpairedRow(reference, answer, unpaired, pairing);
+  const [row] = pairing.unshown;
+  if (row !== undefined && !mayEndEarly) {
+    const cells = (reference.rows[row] ?? []).map((value) => printJson(value));
+    return { kind: 'lost-rows', lost: pairing.unshown.length, total: reference.rows.length, row, cells };
   }
-  return exact.misplaced === undefined
-    ? undefined
-    : { what: `has row ${exact.misplaced + 1} out of order`, isOrderOnly: true };
+  return pairing.misplaced === undefined ? undefined : { kind: 'order', row: pairing.misplaced };
+}
+
+/** Tells a row too many from a row with a wrong cell. */
+function inUnpairedRow(reference: QueryResult, answer: Answer, row: number, pairing: Pairing): Disagreement {
+  const distance = (own: number, other: number): number => wrongColumns(reference, other, answer, own).length;
+  const partner = withClosest(pairing, distance).partners[row];
+  const cells = (answer.rows[row] ?? []).map(({ shown }) => shown);
+  const isRepeated = reference.rows.some((_, other) => distance(row, other) === 0);
+  if (partner === undefined || (isRepeated && answer.rows.length !== reference.rows.length))
+    return { kind: isRepeated ? 'repeated-row' : 'extra-row', row, cells };
+  const [column = 0] = wrongColumns(reference, partner, answer, row);
+  const wanted = reference.rows[partner]?.[column];
+  const name = reference.columns[column]?.name;
+  return { kind: 'cell', row, column, name, found: cells[column], wanted: wanted && printJson(wanted) };
+}
+
+function wrongColumns({ columns, rows }: QueryResult, referenceRow: number, answer: Answer, row: number): number[] {
+  const cells = answer.rows[row] ?? [];
+  const all = Array.from({ length: Math.max(cells.length, columns.length) }, (_, column) => column);
+  return all.filter((column) => {
+    const value = rows[referenceRow]?.[column];
+    return !value || !cells[column]?.agrees(value, columns[column]?.type ?? '');
+  });
 }

@@ -4,17 +4,19 @@ import { scalarOf, type Json } from '../syntax/json.js';
 import { causeOf } from '../diagnostics/errors.js';
 
 /** An answer that is not in the format that was asked for. */
-export class Malformed extends Error {}
+export class MalformedAnswerError extends Error {}
+
+export type TextFormat = 'txt' | 'csv' | 'tsv';
 
 /** A text answer cut into cells. Nothing is read back from them, since text formats lose information. */
 export interface Grid {
   names?: string[];
   rows: string[][];
-  /** For txt, where the first page fixes them. */
+  /** The widths of a txt table's columns, which its first page fixes for the later ones. */
   widths?: number[];
 }
 
-/** Each is spelled in text by a Java class of its own. */
+/** Text formats spell these types in ways of their own, which the JSON value does not tell. They are not compared. */
 const OPAQUE_TYPES =
   /^(?:interval_.*|time|shape|binary|unsupported|_source|aggregate_metric_double|.*histogram|tdigest)$/;
 
@@ -23,7 +25,7 @@ export function cutCsv(text: string, delimiter: string, hasHeader: boolean): Gri
     const rows = parse(text, { delimiter, record_delimiter: '\r\n', relax_column_count: true });
     return { names: hasHeader ? rows.shift() : undefined, rows };
   } catch (error) {
-    throw new Malformed(causeOf(error));
+    throw new MalformedAnswerError(causeOf(error));
   }
 }
 
@@ -36,25 +38,39 @@ export function cutTsv(text: string): Grid {
 }
 
 /** Nothing is escaped in txt, so only the widths tell where a cell ends. A later page is given those of the first. */
-export function cutTxt(whole: string, knownWidths?: number[]): Grid {
-  const rule = knownWidths
-    ? undefined
-    : [...whole.matchAll(/\n([-+]+)(?=\n)/g)].find(({ index, 1: dashes }) => index === dashes?.length);
-  const widths = knownWidths ?? rule?.[1]?.split('+').map((dashes) => dashes.length);
-  if (!widths) throw new Malformed('it has no header with a line of dashes as long as itself');
+export function cutTxt(text: string, knownWidths?: number[]): Grid {
+  if (knownWidths) return { rows: cutAtWidths(text, knownWidths), widths: knownWidths };
+  // A column's name may hold a line end, so the line of dashes is the first that is as long as all before it.
+  const rule = [...text.matchAll(/\n([-+]+)(?=\n)/g)].find(({ index, 1: dashes }) => index === dashes?.length);
+  if (!rule?.[1]) throw new MalformedAnswerError('it has no header with a line of dashes as long as itself');
+  const widths = rule[1].split('+').map((dashes) => dashes.length);
+  const withoutRule = text.slice(0, rule.index) + text.slice(rule.index + rule[0].length);
+  const [header, ...rows] = cutAtWidths(withoutRule, widths);
+  return { names: header?.map((name) => name.trim()), rows, widths };
+}
+
+function cutAtWidths(text: string, widths: readonly number[]): string[][] {
   const rows: string[][] = [];
-  for (let at = 0; at < whole.length;) {
-    const start = at;
-    const isRule = rule !== undefined && start === rule.index + 1;
-    const cells = widths.map((width) => whole.slice(at, (at += width + 1) - 1));
-    const isEven = whole[at - 1] === '\n' && cells.join('|') === whole.slice(start, at - 1);
-    // A line of the wrong length is cut at its pipes, so that the cell at fault can still be named.
-    if (!isEven && !isRule) at = `${whole}\n`.indexOf('\n', start) + 1;
-    if (!isRule) rows.push(isEven ? cells : whole.slice(start, at - 1).split('|'));
+  let start = 0;
+  while (start < text.length) {
+    let cells: string[] = [];
+    let next = start;
+    for (const width of widths) {
+      cells.push(text.slice(next, next + width));
+      next += width + 1;
+    }
+    const fitsWidths = text.slice(start, next) === `${cells.join('|')}\n`;
+    if (!fitsWidths) {
+      // A line of the wrong length is cut at its pipes, so that the cell at fault can still be named.
+      const lineEnd = text.indexOf('\n', start);
+      next = (lineEnd === -1 ? text.length : lineEnd) + 1;
+      cells = text.slice(start, next - 1).split('|');
+    }
+    // With drop_null_columns, a dropped first column leaves its separator behind.
+    rows.push(widths[0] === 0 ? cells.slice(1) : cells);
+    start = next;
   }
-  // With drop_null_columns, a dropped first column leaves its separator.
-  const kept = widths[0] === 0 ? rows.map((row) => row.slice(1)) : rows;
-  return { names: rule && kept.shift()?.map((name) => name.trim()), rows: kept, widths };
+  return rows;
 }
 
 /** Spells a JSON value as a text format must, and holds the cell against that. */
@@ -62,7 +78,7 @@ export function textAgrees(
   cell: string,
   value: Json,
   type: string,
-  format: 'txt' | 'csv' | 'tsv',
+  format: TextFormat,
   mayBeCut: boolean,
 ): boolean {
   if (value.type === 'object' || (value.type !== 'null' && OPAQUE_TYPES.test(type))) return true;

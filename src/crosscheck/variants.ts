@@ -21,17 +21,15 @@ export type Format = keyof typeof MEDIA_TYPES;
 
 /** One way to ask for a query's answer. */
 export interface Variant {
-  /** As `checks` lists it. */
+  /** Its name among a result's `checks`. */
   check: string;
-  /** As messages name it. */
-  label: string;
   format: Format;
-  byHeader?: boolean;
+  isByHeader?: boolean;
   isColumnar?: boolean;
 }
 
 export function byParameter(format: Format): Variant {
-  return { check: `format:${format}`, label: format, format };
+  return { check: `format:${format}`, format };
 }
 
 export function variantsFor(depth: 'standard' | 'full'): Variant[] {
@@ -39,35 +37,34 @@ export function variantsFor(depth: 'standard' | 'full'): Variant[] {
   const formats = depth === 'full' ? all : all.filter((format) => format !== 'cbor' && format !== 'smile');
   const byHeader = all.map((format) => ({
     check: `accept:${format}`,
-    label: `${format} (asked for by Accept header)`,
     format,
-    byHeader: true,
+    isByHeader: true,
   }));
-  const columnar: Variant = { check: 'format:columnar', label: 'columnar json', format: 'json', isColumnar: true };
+  const columnar: Variant = { check: 'format:columnar', format: 'json', isColumnar: true };
   return [...formats.map(byParameter), columnar, ...(depth === 'full' ? byHeader : [])];
 }
 
 /** The same query, with its `params`, `filter`, `time_zone` and `locale`, for another format. */
 export function inVariant(
   request: Request,
-  { format, byHeader, isColumnar }: Variant,
+  { format, isByHeader, isColumnar }: Variant,
   changes: Record<string, Json | undefined> = {},
 ): Request {
   const ofCsv = format === 'csv' ? {} : { delimiter: undefined, header: undefined };
   const target = withParameters(request.target, {
     ...ofCsv,
-    format: byHeader ? undefined : format,
+    format: isByHeader ? undefined : format,
     filter_path: undefined,
     pretty: undefined,
   });
-  // Text formats refuse these.
+  // Text formats refuse these members, so they are left out.
   const forJson = {
     columnar: isColumnar ? fromPlain(true) : undefined,
     profile: undefined,
     include_ccs_metadata: undefined,
     include_execution_metadata: undefined,
   };
-  const headers = { ...request.headers, accept: byHeader ? MEDIA_TYPES[format] : '*/*' };
+  const headers = { ...request.headers, accept: isByHeader ? MEDIA_TYPES[format] : '*/*' };
   return { method: 'POST', target, headers, body: [withMembers(request.body[0], { ...forJson, ...changes })] };
 }
 

@@ -1,20 +1,12 @@
 import type { Reply } from '../api/reply.js';
-import { sqlPath, tokensIn } from '../api/tokens.js';
+import { closeCursorRequest } from '../api/requests.js';
+import { tokensIn } from '../api/tokens.js';
 import { fromPlain } from '../syntax/json.js';
 import type { Request } from '../syntax/steps.js';
 import type { Ask } from './variants.js';
 
 export function cursorOf(request: Request, reply: Reply): string | undefined {
   return tokensIn(request, reply).find(({ kind }) => kind === 'cursor')?.value;
-}
-
-export function closeCursor(request: Request, cursor: string, ask: Ask): Promise<Reply> {
-  return ask({
-    method: 'POST',
-    target: `${sqlPath(request)}/close`,
-    headers: request.headers,
-    body: [fromPlain({ cursor })],
-  });
 }
 
 /** Gives page after page, each with whether more follow. A cursor that is left early is closed. */
@@ -27,6 +19,6 @@ export async function* pagesOf(request: Request, ask: Ask): AsyncGenerator<{ rep
       yield { reply, isLast: cursor === undefined };
     } while (cursor !== undefined);
   } finally {
-    if (cursor !== undefined) await closeCursor(request, cursor, ask).catch(() => undefined);
+    if (cursor !== undefined) await ask(closeCursorRequest(request, cursor)).catch(() => undefined);
   }
 }

@@ -1,37 +1,38 @@
-import { effectOf, leavesUnrefreshed } from '../api/endpoint.js';
-import { requestsOf, type RequestStep } from '../syntax/steps.js';
+import { describe, type Effect } from '../api/describe.js';
+import { leavesUnrefreshed } from '../api/indices.js';
 import { hashOf } from '../source/hash.js';
+import { requestsOf, type RequestStep } from '../syntax/steps.js';
 import { setupFingerprint } from './fingerprint.js';
 import { setupsOf, type Scenario, type Setup } from './model.js';
 
-/** Scenarios that run on one state, set up once. All but the last only query it. */
+/** Scenarios that run on one state, which is set up once. All but the last only query it. */
 export type Batch = Scenario[];
 
-/** The setups that run before a scenario's first snippet. */
-export function preludeOf({ before, snippets: [first] }: Scenario): Setup[] {
-  return [...before, ...(first?.setups ?? [])];
-}
+/** A rough time for a request of each effect, counted in reads. */
+const COSTS: Record<Effect, number> = { query: 1, inspect: 1, indices: 4, cluster: 6 };
+/** A batch that sends nothing still costs a little, so that such batches are spread over the shards too. */
+const BASE_COST = 0.1;
 
-function requestsAfterPrelude(scenario: Scenario): RequestStep[] {
-  const later = setupsOf(scenario).slice(preludeOf(scenario).length);
-  return requestsOf([...scenario.snippets, ...later].flatMap(({ steps = [] }) => steps));
+/** The setups that run before a scenario's first snippet. */
+export function initialSetupsOf({ before, snippets: [first] }: Scenario): Setup[] {
+  return [...before, ...(first?.setups ?? [])];
 }
 
 /** Keeps the order of the scenarios, but for those that join an earlier batch. */
 export function batchesOf(scenarios: readonly Scenario[]): Batch[] {
   const batches: { readers: Scenario[]; writer?: Scenario }[] = [];
-  const byPrelude = new Map<string, (typeof batches)[number]>();
+  const byState = new Map<string, (typeof batches)[number]>();
   for (const scenario of scenarios) {
-    const prelude = preludeOf(scenario);
-    const effects = new Set(requestsAfterPrelude(scenario).map(effectOf));
-    // What was read before shows in statistics, and unrefreshed documents appear while others run.
-    const canShare = !effects.has('inspect') && !leavesUnrefreshed(requestsOf(prelude.flatMap(({ steps }) => steps)));
+    const effects = new Set(laterRequestsOf(scenario).map((request) => describe(request).effect));
     const isReader = !effects.has('indices') && !effects.has('cluster');
-    const key = hashOf([scenario.settings.target, scenario.before.length, prelude.map(setupFingerprint)]);
-    let batch = canShare ? byPrelude.get(key) : undefined;
+    // What was read before shows in statistics, and unrefreshed documents would appear while other scenarios run.
+    const canShare = !effects.has('inspect') && !leavesUnrefreshed(initialRequestsOf(scenario));
+    const state = stateOf(scenario);
+    let batch = canShare ? byState.get(state) : undefined;
     if (!batch || (!isReader && batch.writer)) {
-      batches.push((batch = { readers: [] }));
-      if (canShare && !byPrelude.has(key)) byPrelude.set(key, batch);
+      batch = { readers: [] };
+      batches.push(batch);
+      if (canShare && !byState.has(state)) byState.set(state, batch);
     }
     if (isReader) batch.readers.push(scenario);
     else batch.writer = scenario;
@@ -39,13 +40,23 @@ export function batchesOf(scenarios: readonly Scenario[]): Batch[] {
   return batches.map(({ readers, writer }) => (writer ? [...readers, writer] : readers));
 }
 
-/** A guess at a batch's time, in reads. It depends on the pages alone, so every machine makes the same. */
+/** A guess at a batch's time, counted in reads. It depends on the pages alone, so every machine makes the same. */
 export function costOf(batch: Batch): number {
   const running = batch.filter(({ snippets }) => snippets.some(({ skip }) => !skip));
-  const prelude = running[0] ? requestsOf(preludeOf(running[0]).flatMap(({ steps }) => steps)) : [];
-  const costs = { query: 1, inspect: 1, indices: 4, cluster: 6 };
-  return [...prelude, ...running.flatMap(requestsAfterPrelude)].reduce(
-    (sum, request) => sum + costs[effectOf(request)],
-    0.1,
-  );
+  const requests = [...running.slice(0, 1).flatMap(initialRequestsOf), ...running.flatMap(laterRequestsOf)];
+  return requests.reduce((sum, request) => sum + COSTS[describe(request).effect], BASE_COST);
+}
+
+/** The same for two scenarios whose initial setups leave the same state. */
+function stateOf(scenario: Scenario): string {
+  return hashOf([scenario.settings.target, scenario.before.length, initialSetupsOf(scenario).map(setupFingerprint)]);
+}
+
+function initialRequestsOf(scenario: Scenario): RequestStep[] {
+  return requestsOf(initialSetupsOf(scenario).flatMap(({ steps }) => steps));
+}
+
+function laterRequestsOf(scenario: Scenario): RequestStep[] {
+  const laterSetups = setupsOf(scenario).slice(initialSetupsOf(scenario).length);
+  return requestsOf([...scenario.snippets, ...laterSetups].flatMap(({ steps = [] }) => steps));
 }

@@ -8,7 +8,7 @@ export interface Shard {
   total: number;
 }
 
-/** Deals out batches, the dearest first, each to the shard that has least. */
+/** Deals out batches, the longest first, each to the shard that has the least work so far. */
 export function scenariosOfShard(scenarios: readonly Scenario[], { index, total }: Shard): Scenario[] {
   const whole = batchesOf(scenarios);
   const fairShare = whole.reduce((sum, batch) => sum + costOf(batch), 0) / total;

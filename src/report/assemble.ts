@@ -5,6 +5,7 @@ import type { Choice } from '../plan/choose.js';
 import type { PagePlan } from '../plan/model.js';
 import type { ProjectPlan } from '../plan/plan-project.js';
 import { isIntendedSkip, type Outcomes } from '../run/outcome.js';
+import { foldIncluded } from './included.js';
 import type { Report } from './model.js';
 import { lintFindings, plannedResult, resultsOf, serverOf, weighed } from './results.js';
 import { secretsOf, withoutSecrets } from './secrets.js';
@@ -36,7 +37,7 @@ export function listReport(plan: ProjectPlan, options: Options): Report {
     command: 'list',
     pages: pageCount(plan),
     servers: serversOf(plan),
-    results,
+    results: foldIncluded(results),
     diagnostics: [],
     error: interruption(options) ?? nothingToTest(plan, options),
   });
@@ -69,7 +70,7 @@ function masked(parts: ReportParts, { whole }: ProjectPlan): ReportParts {
 }
 
 function pageCount({ whole }: ProjectPlan): number {
-  return new Set(whole.map(({ page }) => page.source.path)).size;
+  return new Set(whole.flatMap(({ page }) => [page.source, ...page.parts].map(({ path }) => path))).size;
 }
 
 function serversOf({ whole }: ProjectPlan): string[] | undefined {

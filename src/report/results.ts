@@ -4,6 +4,9 @@ import type { Rule } from '../diagnostics/rules.js';
 import { shorten } from '../diagnostics/wording.js';
 import type { PagePlan, Scenario, Snippet } from '../plan/model.js';
 import type { Outcome, Outcomes } from '../run/outcome.js';
+import { diagnosticsOf } from './differences.js';
+import { foldIncluded } from './included.js';
+import { inconsistencyDiagnostic } from './inconsistencies.js';
 import { isFailure, type Result } from './model.js';
 import { missingReason, reasonText } from './outcome-reasons.js';
 import { consoleText, curlLine } from './requests.js';
@@ -80,10 +83,11 @@ export function resultOf(snippet: Snippet, scenario: Scenario, outcome: Outcome 
     const diagnostics = weighed(lintOf(snippet, true), settings);
     return { ...planned, status: 'skipped', reason: NOT_REACHED_REASON, unreached: true, diagnostics };
   }
-  const found = [...lintOf(snippet, outcome.status === 'skipped'), ...outcome.diagnostics];
+  const found = [...lintOf(snippet, outcome.status === 'skipped'), ...runDiagnosticsOf(outcome)];
   const diagnostics = distinct(weighed(found, settings));
   const { status, reason } = statusOf(snippet, outcome, diagnostics.some(isError), settings);
   const { checks, durationMs, isCached = false } = outcome;
+  const differing = outcome.comparisons.filter(({ differences }) => differences.length > 0);
   const sent = status === 'failed' ? outcome.sent : undefined;
   return {
     ...planned,
@@ -92,10 +96,15 @@ export function resultOf(snippet: Snippet, scenario: Scenario, outcome: Outcome 
     cached: isCached && status === 'passed',
     checks,
     diagnostics,
+    comparisons: differing.length > 0 ? differing : undefined,
     durationMs,
     request: sent && consoleText(sent.request),
     curl: sent && curlLine(sent.url, sent.request, settings.target),
   };
+}
+
+function runDiagnosticsOf({ diagnostics, comparisons, inconsistencies }: Outcome): Diagnostic[] {
+  return [...diagnostics, ...comparisons.flatMap(diagnosticsOf), ...inconsistencies.map(inconsistencyDiagnostic)];
 }
 
 /** The status once the config's severities are applied, which can raise a warning or lower an error. */
@@ -105,7 +114,7 @@ function statusOf(
   hasError: boolean,
   settings: Settings,
 ): Pick<Result, 'status' | 'reason'> {
-  const reason = outcome.reason && reasonText(outcome.reason);
+  const reason = outcome.reason && reasonText(outcome.reason, snippet.block.span.file);
   if (outcome.status === 'blocked') {
     const causes = outcome.reason && 'errors' in outcome.reason ? outcome.reason.errors : [];
     const missing = hasError ? undefined : toleratedMissing(causes, settings);
@@ -126,9 +135,10 @@ function toleratedMissing(diagnostics: readonly Diagnostic[], settings: Settings
 
 export function resultsOf(plans: readonly PagePlan[], outcomes: Outcomes): Result[] {
   const scenarios = plans.flatMap((plan) => plan.scenarios);
-  return scenarios.flatMap((scenario) =>
+  const results = scenarios.flatMap((scenario) =>
     scenario.snippets.map((snippet) => resultOf(snippet, scenario, outcomes.get(snippet))),
   );
+  return foldIncluded(results);
 }
 
 /** Whether a scenario has a failure that the baseline does not list. */

@@ -1,3 +1,4 @@
+import { analyzeRequest } from '../api/requests.js';
 import { compareJson } from '../compare/json.js';
 import { valueAt } from '../compare/stash.js';
 import { isFound } from '../syntax/patterns.js';
@@ -88,10 +89,7 @@ async function compareAnalyzers(
   session: Session,
 ): Promise<void> {
   const tokensBy = async (analyzer: string): Promise<string[]> => {
-    const reply = await session.ask(
-      { method: 'POST', target: `/${index}/_analyze`, body: [fromPlain({ analyzer, text: sampleTexts() })] },
-      span,
-    );
+    const reply = await session.send(analyzeRequest(index, analyzer, sampleTexts()), span);
     if (!reply.isOk) throw new Problem('step-failed', span, `The analyzer ${analyzer} cannot be used: ${reply.reason}`);
     return itemsOf(get(reply.json, 'tokens')).map((token) => printJson(token, true));
   };

@@ -3,7 +3,9 @@ import { mkdir, readFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { scenarioFingerprint } from '../plan/fingerprint.js';
-import type { Scenario } from '../plan/model.js';
+import { setupsOf, type Scenario } from '../plan/model.js';
+import { requestsOf } from '../syntax/steps.js';
+import { readsClock } from '../api/varying.js';
 import { writeAtomically } from '../source/files.js';
 import { cacheFolder } from '../config/cache-folder.js';
 import { hashOf } from '../source/hash.js';
@@ -22,7 +24,7 @@ export class Cache {
   private isChanged = false;
 
   private constructor(
-    private readonly file: { path: string; stamp: string } | undefined,
+    private readonly file: { path: string; codeHash: string } | undefined,
     private readonly entries: Map<string, unknown> | undefined,
   ) {}
 
@@ -37,11 +39,11 @@ export class Cache {
   }
 
   static async open(root: string, env: NodeJS.ProcessEnv): Promise<Cache> {
-    const file = { path: join(cacheFolder(env), 'results', `${hashOf(root)}.json`), stamp: ownCodeHash() };
-    const [seal, text = ''] = (await readFile(file.path, 'utf8').catch(() => '')).split('\n');
+    const file = { path: join(cacheFolder(env), 'results', `${hashOf(root)}.json`), codeHash: ownCodeHash() };
+    const [checksum, text = ''] = (await readFile(file.path, 'utf8').catch(() => '')).split('\n');
     return new Cache(
       file,
-      new Map(seal === hashOf(file.stamp + text) ? (JSON.parse(text) as [string, unknown][]) : []),
+      new Map(checksum === hashOf(file.codeHash + text) ? (JSON.parse(text) as [string, unknown][]) : []),
     );
   }
 
@@ -51,41 +53,37 @@ export class Cache {
   };
 
   recall(scenario: Scenario, buildId: string | undefined): Outcome[] | undefined {
-    const found = this.holds(buildId) ? (this.get(keyOf(scenario, buildId)) as Passes | undefined) : undefined;
+    const found = this.canKeep(buildId) ? (this.get(keyOf(scenario, buildId)) as Passes | undefined) : undefined;
     if (!found || (found.places !== undefined && found.places !== placesOf(scenario))) return undefined;
-    return found.outcomes.map((outcome) => ({
-      ...outcome,
-      isCached: outcome.status === 'passed',
-      durationMs: undefined,
-    }));
+    return found.outcomes.map((outcome) => ({ ...outcome, isCached: outcome.status === 'passed' }));
   }
 
-  /** A scenario with any failure is forgotten. */
+  /** A scenario with any failure is not kept, and nor is one whose verdict could change with the time of day. */
   keep(scenario: Scenario, buildId: string | undefined, outcomes: Outcome[]): void {
     const hasPassed =
       outcomes.length === scenario.snippets.length &&
       outcomes.every(({ status }) => status === 'passed' || status === 'skipped');
-    if (!this.holds(buildId) || !hasPassed) return;
-    const places = outcomes.some(({ diagnostics }) => diagnostics.length > 0) ? placesOf(scenario) : undefined;
-    this.set(keyOf(scenario, buildId), { outcomes, places } satisfies Passes);
+    if (!this.canKeep(buildId) || !hasPassed || dependsOnClock(scenario)) return;
+    const places = outcomes.some(refersToPlace) ? placesOf(scenario) : undefined;
+    this.set(keyOf(scenario, buildId), { outcomes: outcomes.map(withoutDetails), places } satisfies Passes);
   }
 
   async save(): Promise<void> {
     if (!this.file || !this.isChanged) return;
     this.isChanged = false;
-    const { path, stamp } = this.file;
+    const { path, codeHash } = this.file;
     const text = JSON.stringify([...(this.entries ?? [])].slice(-MOST_ENTRIES));
     await mkdir(dirname(path), { recursive: true })
-      .then(() => writeAtomically(path, `${hashOf(stamp + text)}\n${text}`))
+      .then(() => writeAtomically(path, `${hashOf(codeHash + text)}\n${text}`))
       .catch(() => undefined);
   }
 
   /** Another's cluster has no build id, and its passes are not kept beyond the process. */
-  private holds(buildId: string | undefined): boolean {
+  private canKeep(buildId: string | undefined): boolean {
     return this.entries !== undefined && (buildId !== undefined || !this.file);
   }
 
-  /** What was used last is kept longest. */
+  /** Moves the entry to the end, so that what was used last is dropped last. */
   private get(key: string): unknown {
     const value = this.entries?.get(key);
     if (this.entries?.delete(key)) this.entries.set(key, value);
@@ -99,6 +97,21 @@ export class Cache {
   }
 }
 
+function dependsOnClock(scenario: Scenario): boolean {
+  const running = [...scenario.snippets.filter(({ skip }) => !skip), ...setupsOf(scenario)];
+  return requestsOf(running.flatMap(({ steps = [] }) => steps)).some(readsClock);
+}
+
+function refersToPlace({ diagnostics, comparisons }: Outcome): boolean {
+  return diagnostics.length > 0 || comparisons.some(({ caveats }) => caveats.length > 0);
+}
+
+/** Leaves out what no report of a pass shows. */
+function withoutDetails(outcome: Outcome): Outcome {
+  const comparisons = outcome.comparisons.filter(({ caveats }) => caveats.length > 0);
+  return { ...outcome, comparisons, answer: undefined, durationMs: undefined };
+}
+
 function keyOf(scenario: Scenario, buildId: string | undefined): string {
   return hashOf([scenarioFingerprint(scenario), buildId ?? scenario.settings.target]);
 }
@@ -106,12 +119,12 @@ function keyOf(scenario: Scenario, buildId: string | undefined): string {
 function placesOf({ page, snippets }: Scenario): string {
   return hashOf([
     page.source.file,
-    page.source.text,
-    snippets.map(({ responses }) => responses.map(({ text }) => text.span())),
+    [page.source, ...page.parts].map(({ text }) => text),
+    snippets.map(({ block, responses }) => [block.span, block.content.span(), ...responses.map(({ text }) => text.span())]),
   ]);
 }
 
-/** A version number would not change between two commits of a git install. */
+/** Other code may judge otherwise. The version number would not do, since two commits of a git install share one. */
 function ownCodeHash(): string {
   const root = fileURLToPath(new URL('..', import.meta.url));
   const files = readdirSync(root, { recursive: true, encoding: 'utf8' }).filter((name) =>

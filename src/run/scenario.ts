@@ -1,110 +1,106 @@
-import { preludeOf } from '../plan/batches.js';
-import type { Scenario, Snippet } from '../plan/model.js';
-import { Problem } from '../diagnostics/diagnostic.js';
-import type { Span } from '../source/source.js';
-import { whyTooNew } from './applicability.js';
-import { notRun, type Outcome } from './outcome.js';
+import { attempt, isError } from '../diagnostics/diagnostic.js';
+import { shorten } from '../diagnostics/wording.js';
+import { initialSetupsOf } from '../plan/batches.js';
+import type { Setup, Snippet } from '../plan/model.js';
+import { whyNotApplicable } from './applicability.js';
+import { Blockers } from './blockers.js';
+import { isWrong, joinFindings, notRun, type Outcome } from './outcome.js';
 import type { Session } from './session.js';
-import { runSetups, type SetupFailure } from './setups.js';
-import { runSnippet } from './snippet.js';
+import { blockedIfLost, runSetups } from './setups.js';
+import { runSteps, type StepsResult } from './steps.js';
+import { warningFaults } from './warnings.js';
 
-/** For a block that cannot be read, its text must tell. */
-function mayWrite({ language, block, setups }: Snippet): boolean {
-  const writes = /^\s*(?:PUT|DELETE|PATCH|POST(?!\s+\S*_(?:m?search|query|sql|analyze|count)\b))\s/im;
-  return (
-    setups.length > 0 ||
-    (language === 'console' &&
-      (writes.test(block.content.text) || !/^\s*(?:GET|HEAD|POST)\b/im.test(block.content.text)))
-  );
-}
+const LONGEST_ANSWER = 4000;
 
-/** Runs a scenario whose prelude is done, or has failed. Each outcome is added as soon as it is known. */
-export async function runScenario(
-  scenario: Scenario,
-  session: Session,
-  failedPrelude: SetupFailure | undefined,
-  outcomes: Outcome[],
-): Promise<void> {
-  const { snippets, isTutorial } = scenario;
-  const setupsRun = new Set(preludeOf(scenario));
+/**
+ * Runs a scenario whose initial setups are done. If they failed, `failedSetup` is the outcome of the first snippet that
+ * would have run. Each outcome is added as soon as it is known, so that an interrupted run keeps it.
+ */
+export async function runScenario(session: Session, failedSetup: Outcome | undefined, outcomes: Outcome[]): Promise<void> {
+  const { scenario } = session;
+  const blockers = new Blockers(scenario.isTutorial);
+  const setupsRun = new Set(initialSetupsOf(scenario));
   const started: Snippet[] = [];
-  let failure = failedPrelude;
-  let unanswered: Span | undefined;
-  let ending: Outcome | undefined;
-  for (const snippet of snippets) {
-    const { span } = snippet.block;
-    const tooNew = whyTooNew(snippet, scenario, session.stage.cluster.identity.version);
-    if (snippet.skip || (tooNew && !tooNew.isWorthTrying)) {
-      outcomes.push(
-        notRun(
-          'skipped',
-          snippet.skip ? { kind: 'skip', skip: snippet.skip } : { kind: 'not-applicable', text: tooNew?.reason ?? '' },
-        ),
-      );
-      if (!snippet.skip && !isTutorial) ending ??= outcomes.at(-1);
-    } else if (!snippet.steps) {
-      outcomes.push(notRun('failed'));
-      if (mayWrite(snippet)) ending ??= notRun('blocked', { kind: 'after-unreadable', line: span.line });
-    } else if (ending) outcomes.push(notRun(ending.status === 'skipped' ? 'skipped' : 'blocked', ending.reason));
-    else {
-      started.push(snippet);
-      const own = snippet.setups.filter((setup) => !setupsRun.has(setup));
-      for (const setup of own) setupsRun.add(setup);
-      failure ??= (await recover(session, snippet)) ?? (await runSetups(own, session, span));
-      if (failure) {
-        outcomes.push(
-          (ending = notRun(
-            'blocked',
-            {
-              kind: 'setup-failed',
-              setup: /"(.*)"/.exec(failure.reason)?.[1] ?? 'TESTSETUP',
-              errors: failure.diagnostics,
-            },
-            failure.diagnostics,
-          )),
-        );
-        continue;
-      }
-      const { outcome, blocksRest, isAnswered } = await runSnippet(snippet, snippet.steps, scenario, session);
-      const isTurnedDown = tooNew && outcome.diagnostics.some(({ rule }) => rule === 'request-failed');
-      const lacksAnswer = unanswered && !isAnswered && outcome.diagnostics[0]?.rule === 'bad-reference';
-      if (isTurnedDown) outcomes.push(notRun('skipped', { kind: 'not-applicable', text: tooNew.reason }));
-      else if (lacksAnswer)
-        outcomes.push(notRun('blocked', { kind: 'needs-answer', line: unanswered?.line ?? 0, errors: [] }));
-      else outcomes.push(outcome);
-      unanswered = isAnswered ? undefined : (unanswered ?? span);
-      if (blocksRest) ending = notRun('blocked', { kind: 'write-failed', line: span.line, errors: [] });
+  for (const snippet of scenario.snippets) {
+    const unsent = outcomeWithoutSending(snippet, session, blockers);
+    if (unsent) {
+      outcomes.push(unsent);
+      continue;
     }
+    started.push(snippet);
+    const unprepared = failedSetup ?? (await prepare(snippet, setupsRun, session));
+    if (unprepared) {
+      outcomes.push(unprepared);
+      blockers.stopAll(notRun('blocked', unprepared.reason));
+      continue;
+    }
+    const startedAt = performance.now();
+    const result = await runSteps(snippet.steps ?? [], snippet.responses, session, snippet);
+    const outcome = { ...outcomeOf(snippet, result, session), durationMs: Math.round(performance.now() - startedAt) };
+    outcomes.push(excuseFor(snippet, outcome, session, blockers) ?? outcome);
+    blockers.noteRun(snippet, result);
   }
-  await tearDown(scenario, started, session, outcomes);
+  await tearDown(started, session, outcomes);
 }
 
-async function recover(session: Session, { block }: Snippet): Promise<SetupFailure | undefined> {
-  try {
-    await session.rebuild(block.span);
-    return undefined;
-  } catch (error) {
-    if (!(error instanceof Problem)) throw error;
-    return { reason: 'its state could not be built again', diagnostics: [error.diagnostic] };
+function outcomeWithoutSending(snippet: Snippet, session: Session, blockers: Blockers): Outcome | undefined {
+  if (snippet.skip) return notRun('skipped', { kind: 'skip', skip: snippet.skip });
+  const ruledOut = whyNotApplicable(snippet, session.cluster.identity, session.scenario.settings.target);
+  if (ruledOut && !ruledOut.isWorthTrying) {
+    const outcome = notRun('skipped', { kind: 'not-applicable', inapplicable: ruledOut.inapplicable });
+    // A reader of a tutorial passes over such a section, but each link of a chain needs the one before it.
+    if (!session.scenario.isTutorial) blockers.stopAll(outcome);
+    return outcome;
   }
+  if (snippet.steps) return blockers.outcomeFor(snippet);
+  blockers.noteUnreadable(snippet);
+  return notRun('failed');
+}
+
+/** Brings the cluster into the state that a snippet expects. Gives its outcome if that fails. */
+async function prepare(snippet: Snippet, setupsRun: Set<Setup>, session: Session): Promise<Outcome | undefined> {
+  const { span } = snippet.block;
+  const own = snippet.setups.filter((setup) => !setupsRun.has(setup));
+  for (const setup of own) setupsRun.add(setup);
+  const failure = (await blockedIfLost(() => session.rebuild(span))) ?? (await runSetups(own, session, span));
+  return failure ?? (session.scenario.isTutorial ? blockedIfLost(() => session.settle(span)) : undefined);
+}
+
+function outcomeOf(snippet: Snippet, { findings, exchanges, isAnswered }: StepsResult, session: Session): Outcome {
+  const diagnostics = [...findings.diagnostics];
+  if (isAnswered) {
+    const faults = attempt(diagnostics, () => warningFaults(snippet, exchanges, session.scenario));
+    diagnostics.push(...(faults ?? []));
+  }
+  const last = exchanges.at(-1);
+  const outcome: Outcome = {
+    ...findings,
+    status: 'passed',
+    diagnostics,
+    answer: last && shorten(last.reply.text, LONGEST_ANSWER),
+  };
+  if (isAnswered && !isWrong(outcome)) return outcome;
+  const sent = session.lastSent && { url: session.cluster.url, request: session.lastSent };
+  return { ...outcome, status: 'failed', sent };
+}
+
+/** The outcome of a snippet that failed for a cause outside itself. */
+function excuseFor(snippet: Snippet, outcome: Outcome, session: Session, blockers: Blockers): Outcome | undefined {
+  const isTurnedDown = outcome.diagnostics.some(({ rule, missing }) => rule === 'request-failed' || missing);
+  const ruledOut = whyNotApplicable(snippet, session.cluster.identity, session.scenario.settings.target);
+  if (ruledOut && isTurnedDown) return notRun('skipped', { kind: 'not-applicable', inapplicable: ruledOut.inapplicable });
+  return outcome.diagnostics.find(isError)?.rule === 'bad-reference' ? blockers.outcomeForLostAnswer() : undefined;
 }
 
 /** A teardown runs after a failure too, but is then not blamed for missing what was never made. */
-async function tearDown(
-  { snippets, after }: Scenario,
-  started: readonly Snippet[],
-  session: Session,
-  outcomes: Outcome[],
-): Promise<void> {
+async function tearDown(started: readonly Snippet[], session: Session, outcomes: Outcome[]): Promise<void> {
+  const { snippets, after } = session.scenario;
   const last = started.at(-1);
-  if (!last || session.stage.isLost) return;
-  const failure = await runSetups(
-    [...started.flatMap(({ teardowns }) => teardowns), ...after],
-    session,
-    last.block.span,
-  );
+  if (!last || session.isLost) return;
+  const teardowns = [...started.flatMap((snippet) => snippet.teardowns), ...after];
+  const failure = await runSetups(teardowns, session, last.block.span);
   const position = snippets.indexOf(last);
   const outcome = outcomes[position];
-  if (!failure || !outcome || outcomes.some(({ status }) => status !== 'passed' && status !== 'skipped')) return;
-  outcomes[position] = { ...outcome, status: 'failed', diagnostics: [...outcome.diagnostics, ...failure.diagnostics] };
+  if (!failure || !outcome || outcomes.some(({ status }) => status === 'failed' || status === 'blocked')) return;
+  outcomes[position] = { ...outcome, ...joinFindings(outcome, failure), status: 'failed' };
 }

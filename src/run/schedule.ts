@@ -1,10 +1,10 @@
 import { setMaxListeners } from 'node:events';
 import type { Target } from '../config/target.js';
+import { DoctestError } from '../diagnostics/errors.js';
 import { batchesOf, costOf } from '../plan/batches.js';
 import type { PagePlan, Scenario } from '../plan/model.js';
-import { DoctestError } from '../diagnostics/errors.js';
 import { hashOf } from '../source/hash.js';
-import type { Listener } from './batch.js';
+import type { BatchListener } from './batch.js';
 import type { Cache } from './cache.js';
 import { notRun, type Outcome, type Outcomes } from './outcome.js';
 import type { Servers } from './servers.js';
@@ -28,15 +28,27 @@ export interface Finished {
   error?: DoctestError;
 }
 
-/** The outcomes of a scenario that needs no server, because nothing in it is sent or because it has passed before. */
-async function knownOutcomes(
-  scenario: Scenario,
-  { servers, cache }: Pick<Schedule, 'servers' | 'cache'>,
-): Promise<Outcome[] | undefined> {
-  const { snippets, settings } = scenario;
-  if (snippets.some(({ skip, steps }) => steps && !skip))
-    return cache.recall(scenario, await servers.buildId(settings.target));
-  return snippets.map(({ skip }) => notRun(skip ? 'skipped' : 'failed', skip && { kind: 'skip', skip }));
+/** Runs scenarios, one target after another, and each target's on as many servers as there are workers. */
+export async function runScenarios(scenarios: readonly Scenario[], schedule: Schedule): Promise<Finished> {
+  const collector = new Collector(scenarios, schedule);
+  const { outcomes } = collector;
+  try {
+    const pending: Scenario[] = [];
+    for (const scenario of scenarios) {
+      const known = await knownOutcomes(scenario, schedule);
+      if (known) collector.add(scenario, known);
+      else pending.push(scenario);
+    }
+    for (const { target, own } of groupByTarget(pending)) {
+      if (collector.goesOn) await runOnTarget(target, own, schedule, collector);
+      if (!schedule.keepsServers) await schedule.servers.close(target);
+    }
+    return { outcomes };
+  } catch (error) {
+    if (schedule.signal?.aborted) return { outcomes };
+    if (error instanceof DoctestError) return { outcomes, error };
+    throw error;
+  }
 }
 
 /** Gives a listener for plans that starts a server as soon as one is sure to be needed, so that parsing goes on meanwhile. */
@@ -51,69 +63,83 @@ export function startAhead(schedule: Schedule): (plan: PagePlan) => Promise<void
   };
 }
 
-/** Runs scenarios, one target after another, and each target's on as many servers as there are workers. */
-export async function runScenarios(scenarios: readonly Scenario[], schedule: Schedule): Promise<Finished> {
-  const { servers, cache, signal } = schedule;
-  const outcomes: Outcomes = new Map();
-  const total = scenarios.reduce((sum, { snippets }) => sum + snippets.length, 0);
-  let failed = 0;
-  let goesOn = true;
-  const record = (scenario: Scenario, found: readonly Outcome[]): boolean => {
-    scenario.snippets.forEach((snippet, index) => found[index] && outcomes.set(snippet, found[index]));
-    failed += found.filter(({ status }) => status === 'failed').length;
-    schedule.progress?.(outcomes.size, total, failed);
-    return (goesOn &&= !schedule.stopsAt?.(scenario, found));
-  };
-  try {
-    const byTarget = new Map<string, { target: Target; pending: Scenario[] }>();
-    for (const scenario of scenarios) {
-      const known = await knownOutcomes(scenario, schedule);
-      const { target } = scenario.settings;
-      if (known) record(scenario, known);
-      else
-        (
-          byTarget.get(hashOf(target)) ?? byTarget.set(hashOf(target), { target, pending: [] }).get(hashOf(target))
-        )?.pending.push(scenario);
-    }
-    for (const { target, pending } of byTarget.values()) {
-      const buildId = await servers.buildId(target);
-      const done = (scenario: Scenario, found: Outcome[]): boolean => {
-        cache.keep(scenario, buildId, found);
-        return record(scenario, found);
-      };
-      await runOnTarget(target, pending, schedule, done, () => goesOn);
-      if (!schedule.keepsServers) await servers.close(target);
-    }
-    return { outcomes };
-  } catch (error) {
-    if (signal?.aborted) return { outcomes };
-    if (error instanceof DoctestError) return { outcomes, error };
-    throw error;
+/** Gathers the outcomes of all workers, shows progress, and knows whether the run goes on. */
+class Collector {
+  readonly outcomes: Outcomes = new Map();
+  goesOn = true;
+  private failed = 0;
+  private readonly total: number;
+
+  constructor(
+    scenarios: readonly Scenario[],
+    private readonly schedule: Schedule,
+  ) {
+    this.total = scenarios.reduce((sum, { snippets }) => sum + snippets.length, 0);
   }
+
+  add(scenario: Scenario, outcomes: readonly Outcome[]): void {
+    for (const [position, snippet] of scenario.snippets.entries()) {
+      const outcome = outcomes[position];
+      if (outcome) this.outcomes.set(snippet, outcome);
+    }
+    this.failed += outcomes.filter(({ status }) => status === 'failed').length;
+    this.schedule.progress?.(this.outcomes.size, this.total, this.failed);
+    if (this.schedule.stopsAt?.(scenario, outcomes)) this.goesOn = false;
+  }
+}
+
+/** The outcomes of a scenario that needs no server, because nothing in it is sent or because it has passed before. */
+async function knownOutcomes(scenario: Scenario, { servers, cache }: Schedule): Promise<Outcome[] | undefined> {
+  const { snippets, settings } = scenario;
+  if (snippets.some(({ skip, steps }) => steps && !skip))
+    return cache.recall(scenario, await servers.buildId(settings.target));
+  return snippets.map(({ skip }) => (skip ? notRun('skipped', { kind: 'skip', skip }) : notRun('failed')));
+}
+
+function groupByTarget(scenarios: readonly Scenario[]): Iterable<{ target: Target; own: Scenario[] }> {
+  const groups = new Map<string, { target: Target; own: Scenario[] }>();
+  for (const scenario of scenarios) {
+    const { target } = scenario.settings;
+    const key = hashOf(target);
+    const group = groups.get(key) ?? { target, own: [] };
+    group.own.push(scenario);
+    groups.set(key, group);
+  }
+  return groups.values();
 }
 
 async function runOnTarget(
   target: Target,
-  scenarios: Scenario[],
-  { servers, workers, signal }: Schedule,
-  done: Listener['done'],
-  goesOn: () => boolean,
+  scenarios: readonly Scenario[],
+  { servers, cache, workers, signal }: Schedule,
+  collector: Collector,
 ): Promise<void> {
+  const buildId = await servers.buildId(target);
   const queue = batchesOf(scenarios);
-  const count = target.kind === 'url' ? 1 : Math.min(workers, queue.length);
-  // The dearest first, so that the workers end together.
-  if (count > 1) queue.sort((a, b) => costOf(b) - costOf(a));
+  const workerCount = target.kind === 'url' ? 1 : Math.min(workers, queue.length);
+  // The longest batches go first, so that the workers end together.
+  if (workerCount > 1) queue.sort((a, b) => costOf(b) - costOf(a));
+  // When one worker fails, this stops the others, and holds the error.
   const failure = new AbortController();
-  const listener = { done, signal: AbortSignal.any([failure.signal, ...(signal ? [signal] : [])]) };
-  // The cross-check has many requests under way at once.
-  setMaxListeners(0, listener.signal);
-  const work = async (worker: number): Promise<void> => {
-    const [cluster, { runBatch }] = await Promise.all([servers.cluster(target, worker), import('./batch.js')]);
-    for (let batch = queue.shift(); batch && goesOn(); batch = queue.shift()) await runBatch(batch, cluster, listener);
+  const listener: BatchListener = {
+    signal: signal ? AbortSignal.any([failure.signal, signal]) : failure.signal,
+    onScenario(scenario, outcomes) {
+      cache.keep(scenario, buildId, outcomes);
+      collector.add(scenario, outcomes);
+      return collector.goesOn;
+    },
   };
-  if (goesOn())
-    await Promise.all(
-      Array.from({ length: count }, (_, worker) => work(worker).catch((error: unknown) => failure.abort(error))),
-    );
+  // The cross-check has many requests under way at once, and each listens to the signal.
+  setMaxListeners(0, listener.signal);
+  const running = Array.from({ length: workerCount }, async (_, worker) => {
+    try {
+      const [cluster, { runBatch }] = await Promise.all([servers.cluster(target, worker), import('./batch.js')]);
+      for (let batch = queue.shift(); batch && collector.goesOn; batch = queue.shift())
+        await runBatch(batch, cluster, listener);
+    } catch (error) {
+      failure.abort(error);
+    }
+  });
+  await Promise.all(running);
   failure.signal.throwIfAborted();
 }

@@ -1,142 +1,158 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Mismatch } from '../compare/response.js';
-import type { Expected, Snippet } from '../plan/model.js';
-import type { Reply } from '../api/reply.js';
-import { isRead, leavesUnrefreshed } from '../api/endpoint.js';
+import { isRead } from '../api/describe.js';
+import { indexCreated, isSearch } from '../api/indices.js';
 import { queryIn } from '../api/query.js';
-import { requestsOf, type Request, type RequestStep, type Step } from '../syntax/steps.js';
-import { isError, Problem, type Diagnostic } from '../diagnostics/diagnostic.js';
+import { deleteIndexRequest } from '../api/requests.js';
+import type { LikelyCause } from '../compare/comparison.js';
+import { Problem } from '../diagnostics/diagnostic.js';
+import { responsesTo, type Expected, type Snippet } from '../plan/model.js';
+import { requestsOf, type RequestStep, type Step } from '../syntax/steps.js';
 import { assertStep } from './assertions.js';
-import { explainFailure, mismatchHint, moduleFault } from './explain-failure.js';
+import { lackOfIndices, missingDiagnostic } from './blame.js';
+import { hasEscapesInTripleQuotes } from './explain-failure.js';
+import { isWrong, joinFindings, NO_FINDINGS, type Findings } from './outcome.js';
 import { checkResponse } from './responses.js';
 import type { Session } from './session.js';
-import { hiddenFault, statusFault } from './status.js';
-
-export interface Exchange {
-  step: RequestStep;
-  request: Request;
-  reply: Reply;
-}
+import { judgeStatus, lackInCrash, type Exchange } from './status.js';
 
 /** What came of the steps of a snippet or a setup. */
-export interface Played {
-  /** Those that succeeded. */
+export interface StepsResult {
+  findings: Findings;
+  /** Each request that the server answered, in order. */
   exchanges: Exchange[];
-  diagnostics: Diagnostic[];
-  mismatches: Mismatch[];
-  checks: string[];
-  /** The step that failed, and those after it, which were not sent. */
-  unfinished: readonly Step[];
+  /** False when a step failed. A response that differs does not count as that. */
+  isAnswered: boolean;
+  /** The writes that failed, and those that were left out after a failure. */
+  failedWrites: RequestStep[];
+}
+
+interface StepResult {
+  findings: Findings;
+  /** False when the step failed, which a response that differs does not count as. */
+  isAccepted: boolean;
 }
 
 const POLL_INTERVAL_MS = 100;
 
-/** Runs steps until one fails. The responses belong to the last request. `snippet` is missing for a setup. */
-export async function play(
+/** Runs steps until one fails. `snippet` is missing for the steps of a setup. */
+export async function runSteps(
   steps: readonly Step[],
   responses: readonly Expected[],
   session: Session,
   snippet?: Snippet,
-): Promise<Played> {
-  const played: Played = { exchanges: [], diagnostics: [], mismatches: [], checks: [], unfinished: [] };
-  const add = ({
-    exchanges = [],
-    diagnostics = [],
-    mismatches = [],
-    checks = [],
-    unfinished = played.unfinished,
-  }: Partial<Played>): void => {
-    played.exchanges.push(...exchanges);
-    played.diagnostics.push(...diagnostics);
-    played.mismatches.push(...mismatches);
-    played.checks.push(...checks);
-    played.unfinished = unfinished;
-  };
-  const last = requestsOf(steps).at(-1);
-  for (const [index, step] of steps.entries()) {
+): Promise<StepsResult> {
+  const result: StepsResult = { findings: NO_FINDINGS, exchanges: [], isAnswered: true, failedWrites: [] };
+  for (const [position, step] of steps.entries()) {
+    let judged: StepResult = { findings: NO_FINDINGS, isAccepted: true };
     try {
-      if (step.kind !== 'request') await assertStep(step, session);
-      else if (step.catch !== 'param') {
-        const one = await (step === last
-          ? poll(step, responses, session, snippet)
-          : playRequest(step, [], session, snippet));
-        add(one);
-        // At once, since a later request of the block may change the data.
-        if (snippet && !snippet.annotations.flags.has('skip_cross_check'))
-          add(await crossChecked(one.exchanges[0], session));
-      }
+      if (step.kind === 'request') {
+        const isLast = !steps.slice(position + 1).some(({ kind }) => kind === 'request');
+        const pollMs = isLast && isRead(step) ? (snippet?.annotations.pollMs ?? 0) : 0;
+        const answered = await runRequest(step, responsesTo(step, steps, responses), pollMs, session, snippet);
+        result.exchanges.push(answered.exchange);
+        judged = answered;
+      } else await assertStep(step, session);
     } catch (error) {
       if (!(error instanceof Problem)) throw error;
-      const missing =
-        error.diagnostic.rule === 'server-died' && step.kind === 'request'
-          ? moduleFault(step, error.message, session)
-          : undefined;
-      add({ diagnostics: [error.diagnostic, ...(missing ? [missing] : [])], unfinished: [step] });
+      judged = resultOfProblem(error, step, session, snippet);
     }
-    if (played.unfinished.length > 0) return { ...played, unfinished: steps.slice(index) };
+    result.findings = joinFindings(result.findings, judged.findings);
+    if (judged.isAccepted) continue;
+    result.isAnswered = false;
+    // The queries of one block do not depend on each other.
+    if (step.kind === 'request' && step.query && !session.isLost) continue;
+    result.failedWrites = requestsOf(steps.slice(position)).filter((request) => !isRead(request));
+    break;
   }
-  return played;
+  return result;
 }
 
-async function crossChecked(exchange: Exchange | undefined, session: Session): Promise<Partial<Played>> {
-  const query = exchange && queryIn(exchange.request);
-  if (!query) return {};
-  const { crossCheck } = await import('../crosscheck/cross-check.js');
-  const { span } = exchange.step;
-  return crossCheck(query, exchange.reply, span, session.settings, {
-    ask: (request) => session.ask(request, span),
-    isUnrefreshed: leavesUnrefreshed(session.stage.writes),
-  });
-}
-
-/** Only a read is sent again. */
-async function poll(
+/** Sends a request and judges its answer, again and again for `pollMs` while that is wrong. Throws a `Problem`. */
+async function runRequest(
   step: RequestStep,
-  responses: readonly Expected[],
+  shown: readonly Expected[],
+  pollMs: number,
   session: Session,
-  snippet?: Snippet,
-): Promise<Played> {
-  const deadline = Date.now() + (isRead(step) ? (snippet?.annotations.pollMs ?? 0) : 0);
-  const body = session.stash.get('body');
+  snippet: Snippet | undefined,
+): Promise<StepResult & { exchange: Exchange }> {
+  if (step.recreates !== undefined)
+    await session.send(deleteIndexRequest(step.recreates, indexCreated(step)?.isDataStream), step.span);
+  const request = session.requestFor(step, shown);
+  const deadline = Date.now() + pollMs;
   for (;;) {
-    const played = await playRequest(step, responses, session, snippet);
-    if (!played.diagnostics.some(isError) || Date.now() >= deadline) return played;
-    await sleep(POLL_INTERVAL_MS, undefined, { signal: session.stage.signal });
-    if (body) session.stash.set('body', body);
+    const reply = await session.send(request, step.span);
+    session.remember(request, reply, shown);
+    const exchange = { step, request, reply, shown };
+    const { findings, isAccepted } = await judge(exchange, session, snippet);
+    if ((isAccepted && !isWrong(findings)) || Date.now() >= deadline) {
+      // This cannot wait for the end of the block, since a later request may change the data.
+      const crossChecked = isAccepted ? await crossCheckOf(exchange, session, snippet) : NO_FINDINGS;
+      return { findings: joinFindings(findings, crossChecked), isAccepted, exchange };
+    }
+    await sleep(POLL_INTERVAL_MS, undefined, { signal: session.signal });
   }
 }
 
-async function playRequest(
-  step: RequestStep,
-  responses: readonly Expected[],
-  session: Session,
-  snippet?: Snippet,
-): Promise<Played> {
-  const { request, reply } = await session.perform(step, responses);
-  const fault =
-    statusFault(step, reply, responses) ?? (reply.isOk ? hiddenFault(step, reply, responses, snippet) : undefined);
-  if (fault && isError(fault)) {
-    return {
-      exchanges: [],
-      diagnostics: [explainFailure(fault, step, reply, session, snippet)],
-      mismatches: [],
-      checks: [],
-      unfinished: [step],
-    };
+async function judge(exchange: Exchange, session: Session, snippet: Snippet | undefined): Promise<StepResult> {
+  const { scenario, cluster } = session;
+  const place = { scenario, snippet };
+  const { isAccepted, diagnostic, lack } = judgeStatus(exchange, place, cluster.identity);
+  const checks = lack ? checksDespite(lack) : ['status'];
+  const ofStatus: Findings = { ...NO_FINDINGS, checks, diagnostics: diagnostic ? [diagnostic] : [] };
+  if (!isAccepted) return { findings: ofStatus, isAccepted };
+  const compared = await compareResponses(exchange, session);
+  const noIndices = isWrong(compared) ? lackOfIndices(exchange.request, place) : undefined;
+  if (!noIndices) return { findings: joinFindings(ofStatus, compared), isAccepted };
+  const diagnostics = [missingDiagnostic(noIndices, exchange.step.span, place, cluster.identity.version)];
+  return { findings: { ...NO_FINDINGS, checks: checksDespite(noIndices), diagnostics }, isAccepted: false };
+}
+
+function checksDespite({ isParsed }: { isParsed: boolean }): string[] {
+  return isParsed ? ['syntax'] : [];
+}
+
+async function compareResponses({ step, request, reply, shown }: Exchange, session: Session): Promise<Findings> {
+  let findings = NO_FINDINGS;
+  for (const expected of shown) {
+    const { comparison, mismatch, generatedIds } = await checkResponse(expected, request, reply, {
+      stash: session.stash,
+      isTutorial: session.scenario.isTutorial,
+      usesStandIn: session.cluster.usesStandIn?.(request) ?? false,
+      writes: session.writes,
+      likelyCause: likelyCauseOf(step, session),
+      ask: (probe, span) => session.send(probe, span),
+    });
+    session.rememberIds(generatedIds);
+    const own = { checks: ['response'], comparisons: [comparison], mismatches: mismatch ? [mismatch] : [] };
+    findings = joinFindings(findings, { ...NO_FINDINGS, ...own });
   }
-  const verdicts = [];
-  for (const expected of responses) verdicts.push(await checkResponse(expected, request, reply, session));
-  const diagnostics = [...(fault ? [fault] : []), ...verdicts.flatMap((verdict) => verdict.diagnostics)];
-  const lastError = diagnostics.findLast(isError);
-  const hint = lastError && mismatchHint(step, session);
-  if (lastError && hint) lastError.hint = hint;
-  // Where the cause lies in the request, the answer is not what the page should show.
-  const mismatches = hint?.includes('?refresh') ? [] : verdicts.flatMap(({ mismatch }) => mismatch ?? []);
-  return {
-    exchanges: reply.isOk ? [{ step, request, reply }] : [],
-    diagnostics,
-    mismatches,
-    checks: responses.length > 0 ? ['response'] : [],
-    unfinished: [],
-  };
+  return findings;
+}
+
+/** A fault of the requests that would make a right response differ. */
+function likelyCauseOf(step: RequestStep, session: Session): LikelyCause | undefined {
+  if (isSearch(step) && session.isUnrefreshed) return 'unrefreshed';
+  return hasEscapesInTripleQuotes(step, session.scenario.settings) ? 'escaped-quotes' : undefined;
+}
+
+async function crossCheckOf(exchange: Exchange, session: Session, snippet: Snippet | undefined): Promise<Findings> {
+  const { step, request, reply } = exchange;
+  const query = queryIn(request);
+  if (!query || !reply.isOk || !snippet || snippet.annotations.flags.has('skip_cross_check')) return NO_FINDINGS;
+  const { crossCheck } = await import('../crosscheck/cross-check.js');
+  const checked = await crossCheck(query, reply, {
+    span: step.span,
+    settings: session.scenario.settings,
+    ask: (again) => session.send(again, step.span),
+    isUnrefreshed: session.isUnrefreshed,
+  });
+  return { ...NO_FINDINGS, ...checked };
+}
+
+function resultOfProblem({ diagnostic }: Problem, step: Step, session: Session, snippet?: Snippet): StepResult {
+  const { scenario, cluster } = session;
+  const isCrash = diagnostic.rule === 'server-died' && step.kind === 'request';
+  const missing = isCrash ? lackInCrash(step, diagnostic.message, { scenario, snippet }, cluster.identity) : [];
+  const checks = diagnostic.rule === 'refused-request' ? [] : ['status'];
+  return { findings: { ...NO_FINDINGS, checks, diagnostics: [diagnostic, ...missing] }, isAccepted: false };
 }
