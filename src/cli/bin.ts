@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { main } from './main.js';
 
-/** How long an interrupted run may take to tidy up. After that, the wardens remove the servers. */
+/** How long an interrupted run may take to tidy up. After that, the clean-up processes remove the servers. */
 const GRACE_MS = 8000;
 
 const interruption = new AbortController();

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { FLAGS } from '../../src/cli/flags.js';
 import { doctest, ROOT, startDoctest } from '../support/cli.js';
 import { fence, folderWith, request } from '../support/pages.js';
 
@@ -18,6 +19,20 @@ test('--help fits a screen, and --version is that of the package', async () => {
   );
 });
 
+test('--help names every flag of a run, and explains each with --verbose', async () => {
+  const [short, verbose] = [(await run({}, ['--help'])).stdout, (await run({}, ['--help', '--verbose'])).stdout];
+  for (const [name, { group, help }] of Object.entries(FLAGS)) {
+    if (group) expect(short).toContain(`--${name}`);
+    expect(verbose).toContain(help);
+  }
+});
+
+test('a run that sent nothing is clean only if an author asked for that', async () => {
+  const fragment = (...annotations) => ({ 'a.md': fence('esql', '| KEEP name', ...annotations) });
+  expect(await run(fragment(), ['--strict'])).toMatchObject({ code: 1, stdout: expect.stringContaining('nothing-run') });
+  expect((await run(fragment('TEST[skip:a fragment]'), ['--strict'])).code).toBe(0);
+});
+
 test.each([
   [PAGE, ['--updat'], 'Did you mean "--update"?'],
   [PAGE, ['--url'], '--url needs a value'],
@@ -25,6 +40,10 @@ test.each([
   [PAGE, ['--workers', 'many'], '--workers: "workers" is not valid'],
   [PAGE, ['--reporter', 'json', '--reporter', 'sarif'], 'cannot share standard output'],
   [PAGE, ['--baseline', 'none.json'], 'add --update-baseline'],
+  [PAGE, ['--dry-run'], '--dry-run goes with --update'],
+  [PAGE, ['--languages', 'curl,perl'], '--languages: "languages.1" is not valid'],
+  [PAGE, ['--server', '6.8.23,8.19.21', '--update'], 'the answers of one version'],
+  [PAGE, ['--server', '6.8.23,8.19.21', '--image', 'mine'], '"image" names the files of one'],
   [PAGE, ['nowhere'], 'There is no file or folder nowhere'],
   [PAGE, ['list', 'a.md:99'], 'The nearest is at line 1'],
   [{}, [], 'nothing to test'],

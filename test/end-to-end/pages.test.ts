@@ -38,14 +38,14 @@ test("the README's failure is what the terminal shows", async () => {
   expect((await doctest(spoiled, ['docs/'])).stdout).toContain(shown);
 });
 
-test('a wrong response or a failed read goes on, and a failed write blocks the rest', async () => {
+test('a wrong response or a failed read goes on, and a failed write blocks what relies on it', async () => {
   const page =
     request('PUT /a') +
     response('{}') +
     request('GET /nothing/_search') +
     request('GET /a') +
     request('PUT /BAD') +
-    request('GET /a');
+    request('GET /a,BAD');
   const { code, statuses, findings } = await run(page);
   expect([code, statuses]).toEqual([1, ['failed', 'failed', 'passed', 'failed', 'blocked']]);
   expect(findings.at(-1)).toMatchObject({
@@ -91,7 +91,9 @@ test('a 200 that hides failures fails, in a setup too, unless the page shows it'
   const { statuses, findings } = await run(page.join(''), { 'setups/half.console': bulk });
   expect(statuses).toEqual(['failed', 'passed', 'failed', 'failed', 'passed', 'blocked']);
   expect(findings.map(({ rule, file }) => `${rule} ${file}`)).toEqual([
-    ...new Array(3).fill('partial-failure a.md'),
+    'partial-failure a.md',
+    'missing-data a.md',
+    'partial-failure a.md',
     'partial-failure setups/half.console',
   ]);
 });
