@@ -19,7 +19,7 @@ export function findConfig(folder: string): string | undefined {
     .find((path) => existsSync(path));
 }
 
-/** Reads and checks a config file. Its paths come back absolute. */
+/** Reads and checks a config file. Its paths come back absolute. One that is code counts as empty unless it is trusted. */
 export async function readConfig(path: string, cwd: string, isTrusted: boolean): Promise<Config> {
   const name = reportedName(path, cwd);
   const unreadable = (error: unknown): never => {
@@ -29,7 +29,7 @@ export async function readConfig(path: string, cwd: string, isTrusted: boolean):
   const source = await readSource(path, cwd).catch(unreadable);
   if (source.lossy) throw new UsageError(`${name} is not valid UTF-8. Save it again as UTF-8.`);
   if (/\.[cm]?js$/.test(path)) {
-    if (!isTrusted) throw new UsageError(`${name} is code, and the editor's settings do not allow it to run.`);
+    if (!isTrusted) return {};
     // The query makes --watch see an edit, since Node keeps a module for good.
     const url = `${pathToFileURL(path).href}?${statSync(path).mtimeMs}`;
     const module = (await import(url).catch(unreadable)) as { default?: unknown };

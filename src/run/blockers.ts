@@ -2,7 +2,7 @@ import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import type { Snippet } from '../plan/model.js';
 import type { Span } from '../source/source.js';
 import { notRun, type Outcome } from './outcome.js';
-import { mayWrite, namesChanged, namesInRequestLines, reliesOn } from './page-names.js';
+import { namesChanged, namesInRequestLines, reliesOn } from './page-names.js';
 import type { StepsResult } from './steps.js';
 
 /**
@@ -35,7 +35,7 @@ export class Blockers {
   }
 
   noteUnreadable(snippet: Snippet): void {
-    if (!mayWrite(snippet)) return;
+    if (!snippet.mayWrite) return;
     const outcome = notRun('blocked', { kind: 'after-unreadable', at: snippet.block.span });
     this.block(namesInRequestLines(snippet), outcome);
   }

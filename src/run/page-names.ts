@@ -1,6 +1,6 @@
 // Which indices, documents and definitions a page makes, and which of its snippets rely on them. All of it is pure.
 import { bulkActions } from '../api/body.js';
-import { describe, isRead } from '../api/describe.js';
+import { describe } from '../api/describe.js';
 import { indicesRead, indicesWritten, writesDocuments } from '../api/indices.js';
 import { namesMade } from '../api/writes.js';
 import { closest } from '../diagnostics/wording.js';
@@ -70,16 +70,6 @@ export function namesChanged(steps: readonly Step[]): string[] {
     ...namesMade(request).map(({ name }) => name),
     ...indicesWritten(request),
   ]);
-}
-
-/** For a block that cannot be read, its request lines must tell. With none to go by, it may do anything. */
-export function mayWrite({ language, block, setups }: Snippet): boolean {
-  if (setups.length > 0) return true;
-  if (language === 'esql' || language === 'sql') return false;
-  const lines = [...block.content.text.matchAll(/^\s*(GET|HEAD|POST|PUT|DELETE|PATCH)[ \t]+(\S+)/gim)];
-  const isReadLine = ([, method = '', target = '']: string[]): boolean =>
-    isRead({ method: method.toUpperCase(), target, body: [] });
-  return lines.length === 0 || !lines.every(isReadLine);
 }
 
 /** For a block that cannot be read, the names in the paths of its request lines. */
