@@ -67,7 +67,7 @@ export function fillsAny(made: readonly Made[], patterns: readonly string[]): bo
 /** The names and patterns of all that these steps would have made or changed. */
 export function namesChanged(steps: readonly Step[]): string[] {
   return requestsOf(steps).flatMap((request) => [
-    ...namesMade(request).map(({ name }) => name),
+    ...namesMade(request).flatMap(({ name, indexPatterns = [] }) => [name, ...indexPatterns]),
     ...indicesWritten(request),
   ]);
 }

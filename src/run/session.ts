@@ -110,7 +110,7 @@ export class Session {
     const { history } = this;
     if (history.settledCount === history.writes.length) return;
     try {
-      await this.cluster.settle({ timeoutMs: this.scenario.settings.timeoutMs, signal: this.signal });
+      await this.cluster.settle(this.signal);
     } catch (error) {
       throw await this.problemFor(error, span);
     }
