@@ -46,6 +46,7 @@ const ERRORS: [module: string, error: RegExp][] = [
   ['mapper-murmur3', unknownType('murmur3')],
   ['mapper-annotated-text', unknownType('annotated_text')],
   ['mapper-size', /unsupported parameters: +\[_size :/],
+  ['store-smb', /Unknown store type \[smb_\w+\]/],
   ['parent-join', unknownType('join|has_child|has_parent|parent_id|children|parent')],
   ['percolator', unknownType('percolator|percolate')],
   ['spatial', unknownType('geo_shape|shape|point|geo_line|geohex_grid|geo_grid|cartesian_\\w+')],

@@ -32,23 +32,25 @@ const SERVICES: Patterns = {
   ],
   'remote host': [
     /\[([^\]]*)\] not (?:whitelisted|allowed) in reindex\.remote/,
-    /^unknown_host_exception: ([\w.-]*)/,
-    /^connect_exception:/,
   ],
   'inference endpoint': [
     /Inference endpoint(?: not found)? \[([^\]]*)\](?: not found| does not exist|$)/im,
     /Inference (?:id|endpoint) \[([^\]]*)\] (?:not found|does not exist)/i,
     /Failed to fetch inference endpoint \[([^\]]*)\]/i,
+    /Model settings must be set to validate index options for inference ID \[([^\]]*)\]/,
     /\[([^\]]*)\] is not an inference service model or a deployed ml model/,
   ],
   'inference service': [/Could not complete inference endpoint creation as validation call to service threw/],
-  model: [/Could not find trained model \[([^\]]*)\]/, /Trained model deployment \[([^\]]*)\]/],
+  model: [/Failed to load package metadata/, /Exception when running inference id \[(\.[^\]]*)\]/, /Could not find trained model \[([^\]]*)\]/, /Trained model deployment \[([^\]]*)\]/],
   'machine learning': [/No (?:ML|suitable) nodes? /i, /machine learning (?:plugin )?is (?:disabled|not enabled)/i],
-  'repository type': [/repository type \[([^\]]*)\] does not exist/, /Unknown (s3|gcs|azure) client name/i],
+  'repository type': [/repository type \[([^\]]*)\] does not exist/],
+  'repository client': [/(?:Unknown (?:\w+ )?client name|Unable to find client with name) \[([^\]]*)\]/],
   'repository location': [/(?:location|url) \[([^\]]*)\] doesn't match any of the locations specified by path\.repo/],
   licence: [/current license is non-compliant for \[([^\]]*)\]/, /(?:requires?|valid) [^\n]{0,40}licen[sc]e\b/i],
   security: [/Security (?:must be explicitly enabled|is not enabled|is disabled)/i],
-  'Serverless feature': [/\b(project_routing)\b/, /(cross-project search)/i, /Unknown column \[(_project\.\w+)\]/],
+  // A model that cannot be downloaded ends in one of these too, so they come last.
+  host: [/^unknown_host_exception: ([\w.-]*)/, /^connect_exception:/],
+  'Serverless feature': [/(cross-project search)/i, /Unknown key .* \[(project_routing)\]/, /(?:Unknown column|Unresolved metadata pattern) \[(_project\.[^\]]*)\]/],
 };
 
 const DATA: Patterns = {
@@ -77,7 +79,7 @@ const DATA: Patterns = {
   'index template': [/index[ _]template (?:matching )?\[([^\]]*)\] (?:missing|not found)/],
   repository: [/^repository_missing_exception: \[([^\]]*)\]/],
   snapshot: [/^snapshot_missing_exception: \[([^\]]*)\]/],
-  file: [/^no_such_file_exception: (?:.*\/config\/)?(.*)/],
+  file: [/^no_such_file_exception: (?:.*\/config\/)?(.*)/, /Unknown user-agent regex file \[([^\]]*)\]/],
   resource: [/^resource_not_found_exception: [^[\n]*(?:\[([^\]]*)\])?/],
 };
 
