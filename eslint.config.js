@@ -4,7 +4,7 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 
 /** Data moves one way: a folder imports only from those before it. */
-const STAGES = [
+const FOLDERS = [
   'source',
   'diagnostics',
   'syntax',
@@ -20,16 +20,30 @@ const STAGES = [
   'report',
   'update',
 ];
-const WAYS_IN = ['pipeline.js', 'index.js', 'integrations', 'cli'];
+const ENTRY_POINTS = ['pipeline.js', 'index.js', 'integrations', 'cli'];
 
-function importsNoneOf(files, later) {
-  const names = later.map((name) => (name.endsWith('.js') ? name.replace('.', '\\.') : `${name}\\u002f`));
-  const source = `[source.value=/^(\\.\\.?\\u002f)+(${names.join('|')})/]`;
-  const selector = `:matches(ImportDeclaration, ImportExpression, ExportNamedDeclaration, ExportAllDeclaration)${source}`;
+// A selector's pattern cannot hold a slash, so it is spelt as an escape.
+const SLASH = String.raw`\u002f`;
+
+/** A part of a path that begins with an underscore, or an API's name where no JSON key is spelt the same. */
+const API_PATH = String.raw`${SLASH}_[a-z]|(^|[^\w.])_(bulk|cat|cluster|count|mapping|msearch|refresh|reindex|search|sql|xpack)\b`;
+
+const NO_API_PATHS = {
+  selector: `:matches(Literal[value=/${API_PATH}/], Literal[regex.pattern=/${API_PATH}/], TemplateElement[value.raw=/${API_PATH}/])`,
+  message: "Only src/api knows Elasticsearch's paths. Ask describe(request), or add a request builder there.",
+};
+
+function noImportsFrom(later) {
+  const names = later.map((name) => (name.endsWith('.js') ? name.replace('.', '\\.') : name + SLASH));
+  const source = `[source.value=/^(\\.\\.?${SLASH})+(${names.join('|')})/]`;
   return {
-    files,
-    rules: { 'no-restricted-syntax': ['error', { selector, message: 'This imports from a later stage.' }] },
+    selector: `:matches(ImportDeclaration, ImportExpression, ExportNamedDeclaration, ExportAllDeclaration)${source}`,
+    message: 'This imports from a later folder.',
   };
+}
+
+function restrict(files, ...restrictions) {
+  return { files: [files], rules: { 'no-restricted-syntax': ['error', ...restrictions] } };
 }
 
 export default defineConfig(
@@ -45,9 +59,14 @@ export default defineConfig(
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true, allowNullish: true }],
       '@typescript-eslint/no-confusing-void-expression': 'off',
+      'no-nested-ternary': 'error',
     },
   },
-  ...STAGES.map((stage, index) => importsNoneOf([`src/${stage}/**`], [...STAGES.slice(index + 1), ...WAYS_IN])),
-  importsNoneOf(['src/*.ts'], ['integrations', 'cli']),
-  importsNoneOf(['src/integrations/**'], ['cli']),
+  ...FOLDERS.map((folder, position) => {
+    const imports = noImportsFrom([...FOLDERS.slice(position + 1), ...ENTRY_POINTS]);
+    return restrict(`src/${folder}/**`, imports, ...(folder === 'api' ? [] : [NO_API_PATHS]));
+  }),
+  restrict('src/*.ts', noImportsFrom(['integrations', 'cli']), NO_API_PATHS),
+  restrict('src/integrations/**', noImportsFrom(['cli']), NO_API_PATHS),
+  restrict('src/cli/**', NO_API_PATHS),
 );
