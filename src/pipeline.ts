@@ -3,7 +3,7 @@ import { UsageError } from './diagnostics/errors.js';
 import type { Choice } from './plan/choose.js';
 import type { Overlay } from './plan/load.js';
 import type { PagePlan } from './plan/model.js';
-import { planProject, type ProjectPlan } from './plan/plan-project.js';
+import { pagesIncluding, planProject, type ProjectPlan } from './plan/plan-project.js';
 import type { Project } from './plan/project.js';
 import { lintReport, listReport, runReportParts, type RunRecord } from './report/assemble.js';
 import type { Baseline } from './report/baseline-file.js';
@@ -48,7 +48,7 @@ export async function run(project: Project, job: Job): Promise<Done> {
     let record: RunRecord = { plans: plan.chosen, ...(await runScenarios(plan.scenarios, schedule)) };
     const isThrough = !record.error && !job.signal?.aborted;
     if (isThrough && job.trySkipped) await trySkipped(plan.scenarios, record.outcomes, schedule);
-    if (isThrough && job.update) record = await update(record, job, schedule);
+    if (isThrough && job.update) record = await update(record, project, job, schedule);
     if (!job.kept) record.error ??= await schedule.servers.closeAll();
     const parts = { ...runReportParts(plan, record, job), timing: stopwatch(schedule.servers) };
     if (job.updateBaseline) await baseline?.rewrite(parts, plan.whole);
@@ -112,7 +112,16 @@ async function planOnly(project: Project, job: Job): Promise<ProjectPlan> {
   return plan;
 }
 
-async function update(record: RunRecord, { cwd }: Job, schedule: Schedule): Promise<RunRecord> {
+async function update(record: RunRecord, project: Project, job: Job, schedule: Schedule): Promise<RunRecord> {
   const { updatePages } = await import('./update/update.js');
-  return updatePages(record, (plans, overlay) => recheck(plans, overlay, cwd, schedule));
+  const { cwd, dryRun, signal } = job;
+  const { plans, outcomes, updated, diff } = await updatePages(
+    record,
+    (earlier, overlay) => recheck(earlier, overlay, cwd, schedule),
+    {
+      dryRun,
+      includers: (paths) => pagesIncluding(paths, project, { cwd, signal, remember: schedule.cache.remember }),
+    },
+  );
+  return dryRun ? { plans, outcomes, patch: diff } : { plans, outcomes, updated };
 }

@@ -30,9 +30,7 @@ const SERVICES: Patterns = {
     /unknown cluster alias \[([^\]]*)\]/,
     /(?:Unknown index|no such index) \[(?:[^\]]*,)?\s*-?([^\]:,<]+):(?!:)/,
   ],
-  'remote host': [
-    /\[([^\]]*)\] not (?:whitelisted|allowed) in reindex\.remote/,
-  ],
+  'remote host': [/\[([^\]]*)\] not (?:whitelisted|allowed) in reindex\.remote/],
   'inference endpoint': [
     /Inference endpoint(?: not found)? \[([^\]]*)\](?: not found| does not exist|$)/im,
     /Inference (?:id|endpoint) \[([^\]]*)\] (?:not found|does not exist)/i,
@@ -41,7 +39,12 @@ const SERVICES: Patterns = {
     /\[([^\]]*)\] is not an inference service model or a deployed ml model/,
   ],
   'inference service': [/Could not complete inference endpoint creation as validation call to service threw/],
-  model: [/Failed to load package metadata/, /Exception when running inference id \[(\.[^\]]*)\]/, /Could not find trained model \[([^\]]*)\]/, /Trained model deployment \[([^\]]*)\]/],
+  model: [
+    /Failed to load package metadata/,
+    /Exception when running inference id \[(\.[^\]]*)\]/,
+    /Could not find trained model \[([^\]]*)\]/,
+    /Trained model deployment \[([^\]]*)\]/,
+  ],
   'machine learning': [/No (?:ML|suitable) nodes? /i, /machine learning (?:plugin )?is (?:disabled|not enabled)/i],
   'repository type': [/repository type \[([^\]]*)\] does not exist/],
   'repository client': [/(?:Unknown (?:\w+ )?client name|Unable to find client with name) \[([^\]]*)\]/],
@@ -50,7 +53,11 @@ const SERVICES: Patterns = {
   security: [/Security (?:must be explicitly enabled|is not enabled|is disabled)/i],
   // A model that cannot be downloaded ends in one of these too, so they come last.
   host: [/^unknown_host_exception: ([\w.-]*)/, /^connect_exception:/],
-  'Serverless feature': [/(cross-project search)/i, /Unknown key .* \[(project_routing)\]/, /(?:Unknown column|Unresolved metadata pattern) \[(_project\.[^\]]*)\]/],
+  'Serverless feature': [
+    /(cross-project search)/i,
+    /Unknown key .* \[(project_routing)\]/,
+    /(?:Unknown column|Unresolved metadata pattern) \[(_project\.[^\]]*)\]/,
+  ],
 };
 
 const DATA: Patterns = {
@@ -103,7 +110,8 @@ export function lackInError(request: Request, error: Json, { modules }: ServerTr
   if (module) return { rule: 'missing-module', kind: 'module', ...module, isParsed: false };
   const isParsed = isRead(request) || request.body.length === 0;
   const service = firstMatch(SERVICES, causes);
-  if (service) return { rule: 'missing-service', ...service, isParsed: isParsed && service.kind !== 'Serverless feature' };
+  if (service)
+    return { rule: 'missing-service', ...service, isParsed: isParsed && service.kind !== 'Serverless feature' };
   const data = firstMatch(DATA, causes);
   // A server of 6.x names the index only beside the reason.
   return data && { rule: 'missing-data', ...data, name: data.name || namedResource(error), isParsed };
@@ -130,7 +138,10 @@ function causesIn(error: Json): string[] {
   });
 }
 
-function firstMatch(patterns: Patterns, causes: readonly string[]): Pick<Lack, 'kind' | 'name' | 'evidence'> | undefined {
+function firstMatch(
+  patterns: Patterns,
+  causes: readonly string[],
+): Pick<Lack, 'kind' | 'name' | 'evidence'> | undefined {
   for (const [kind, alternatives] of Object.entries(patterns)) {
     for (const pattern of alternatives) {
       const match = causes.map((cause) => pattern.exec(cause)).find(Boolean);

@@ -1,10 +1,19 @@
-import { compareJson } from '../compare/json.js';
+import { jsonAgrees } from '../compare/json.js';
 import { queryResultOf, type QueryResult } from '../compare/query-result.js';
 import type { Reply } from '../api/reply.js';
 import { fromPlain, printJson, type Json } from '../syntax/json.js';
 import type { Request } from '../syntax/steps.js';
 import { causeOf } from '../diagnostics/errors.js';
-import { cutCsv, cutTsv, cutTxt, MalformedAnswerError, textAgrees, tsvEscaped, type Grid, type TextFormat } from './text-formats.js';
+import {
+  cutCsv,
+  cutTsv,
+  cutTxt,
+  MalformedAnswerError,
+  textAgrees,
+  tsvEscaped,
+  type Grid,
+  type TextFormat,
+} from './text-formats.js';
 import { delimiterOf, type Variant } from './variants.js';
 
 /** One cell of an answer in any format. */
@@ -57,13 +66,12 @@ function readText(reply: Reply, request: Request, format: TextFormat, firstPage:
 
 /** `isRounded` is for binary formats, out of which a float of 32 bits comes with more digits than JSON shows. */
 export function answerOf({ columns, rows }: QueryResult, isRounded = false): Answer {
-  const rules = { stash: new Map<string, Json>(), tokenKeys: [], isRounded };
   const cellOf = (own: Json): Cell => {
     const shown = printJson(own);
     return {
       shown,
       agrees: (value) =>
-        printJson(value) === shown || (value.type !== 'string' && compareJson(value, own, rules).length === 0),
+        printJson(value) === shown || (value.type !== 'string' && jsonAgrees(value, own, new Map(), isRounded)),
     };
   };
   return {

@@ -12,8 +12,7 @@ export type Disagreement =
   | { kind: 'unreadable'; cause: string };
 
 export type FormatFault =
-  | { kind: 'no-json-rows' }
-  | { kind: 'format'; format: string; isByHeader: boolean; disagreement: Disagreement };
+  { kind: 'no-json-rows' } | { kind: 'format'; format: string; isByHeader: boolean; disagreement: Disagreement };
 
 /** What went wrong while a cursor was walked in one format. Pages count from 1. */
 export type WalkFault =

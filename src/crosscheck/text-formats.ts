@@ -74,13 +74,7 @@ function cutAtWidths(text: string, widths: readonly number[]): string[][] {
 }
 
 /** Spells a JSON value as a text format must, and holds the cell against that. */
-export function textAgrees(
-  cell: string,
-  value: Json,
-  type: string,
-  format: TextFormat,
-  mayBeCut: boolean,
-): boolean {
+export function textAgrees(cell: string, value: Json, type: string, format: TextFormat, mayBeCut: boolean): boolean {
   if (value.type === 'object' || (value.type !== 'null' && OPAQUE_TYPES.test(type))) return true;
   const plain = value.type === 'null' && format !== 'txt' ? '' : spelled(value);
   if (value.type === 'number' && sameNumber(cell.trimEnd(), plain)) return true;

@@ -10,7 +10,7 @@ import { inconsistencyDiagnostic } from './inconsistencies.js';
 import { isFailure, type Result } from './model.js';
 import { missingReason, reasonText } from './outcome-reasons.js';
 import { consoleText, curlLine } from './requests.js';
-import { skipReason } from './skip-reasons.js';
+import { omissionWarnings, skipReason } from './skip-reasons.js';
 import { distinct } from './totals.js';
 
 export const NOT_REACHED_REASON = 'the run ended first';
@@ -42,8 +42,9 @@ export function lintFindings({ diagnostics, scenarios, settings }: PagePlan): Di
   return weighed([...diagnostics, ...ofSnippets], settings);
 }
 
-function lintOf({ diagnostics }: Snippet, isSkipped: boolean): Diagnostic[] {
-  return isSkipped ? diagnostics.filter(({ rule }) => MARKUP_RULES.includes(rule)) : diagnostics;
+function lintOf(snippet: Snippet, isSkipped: boolean): Diagnostic[] {
+  if (isSkipped) return snippet.diagnostics.filter(({ rule }) => MARKUP_RULES.includes(rule));
+  return [...snippet.diagnostics, ...omissionWarnings(snippet)];
 }
 
 /** The version that a page runs on, if it runs on several. */

@@ -1,6 +1,6 @@
 import { analyzeRequest } from '../api/requests.js';
-import { compareJson } from '../compare/json.js';
-import { valueAt } from '../compare/stash.js';
+import { jsonAgrees } from '../compare/json.js';
+import { valueAt } from '../compare/references.js';
 import { isFound } from '../syntax/patterns.js';
 import { fromPlain, get, itemsOf, membersOf, printJson, scalarOf, type Json } from '../syntax/json.js';
 import type { Comparison, RequestStep, Step } from '../syntax/steps.js';
@@ -13,9 +13,9 @@ import type { Session } from './session.js';
 /** Carries out a step of the YAML dialect that is no request. Throws a `Problem`. */
 export async function assertStep(step: Exclude<Step, RequestStep>, session: Session): Promise<void> {
   if (step.kind === 'compare_analyzers') return compareAnalyzers(step, session);
-  const { stash } = session;
+  const { variables } = session;
   const [, name = 'body', path = step.path] = /^\$(\w+)(.*)/s.exec(step.path) ?? [];
-  const found = valueAt(stash.get(name), path, stash);
+  const found = valueAt(variables.get(name), path, variables);
   const actual = found ? shorten(printJson(found, true), 500) : 'nothing';
   const fail = (wanted: string): Problem =>
     new Problem('step-failed', step.span, `"${step.kind}" does not hold for ${step.path}`, {
@@ -24,7 +24,7 @@ export async function assertStep(step: Exclude<Step, RequestStep>, session: Sess
     });
   if (step.kind === 'set') {
     if (!found) throw fail('a value');
-    stash.set(step.name, found);
+    variables.set(step.name, found);
   } else if ('value' in step) {
     if (!holds(step.kind, found ?? fromPlain(null), step.value, step.span, session))
       throw fail(printJson(step.value, true));
@@ -35,13 +35,12 @@ export async function assertStep(step: Exclude<Step, RequestStep>, session: Sess
   }
 }
 
-function holds(kind: Comparison, actual: Json, wanted: Json, span: Span, { stash }: Session): boolean {
+function holds(kind: Comparison, actual: Json, wanted: Json, span: Span, { variables }: Session): boolean {
   const [found, limit] = [Number(scalarOf(actual)), Number(scalarOf(wanted))];
   switch (kind) {
     case 'match': {
       const pattern = wanted.type === 'string' ? /^\/(.+)\/$/s.exec(wanted.value.trim())?.[1] : undefined;
-      if (pattern === undefined)
-        return compareJson(wanted, actual, { stash, tokenKeys: [], isRounded: false }).length === 0;
+      if (pattern === undefined) return jsonAgrees(wanted, actual, variables);
       return isFound(pattern, scalarOf(actual) ?? '', span, 'x');
     }
     case 'length':

@@ -44,11 +44,18 @@ export function missingDiagnostic(lack: Lack, span: Span, { snippet }: Place, ve
       const module = MODULE_NAMES[name] ? `the ${MODULE_NAMES[name]} module, ${name}` : thing;
       const hint =
         'The page may well be right. Run it on a server that has this: with Docker, --distribution official or --url.';
-      return diagnostic(rule, span, `This needs ${module}, which Elasticsearch ${version} here lacks`, { ...details, hint });
+      return diagnostic(rule, span, `This needs ${module}, which Elasticsearch ${version} here lacks`, {
+        ...details,
+        hint,
+      });
     }
     case 'missing-service': {
       const hint = SERVICE_HINTS[kind] ?? 'The page may well be right. Run it on a cluster that has this, with --url.';
-      return diagnostic(rule, span, `This needs ${thing}, which the server lacks`, { ...details, hint, actual: lack.evidence });
+      return diagnostic(rule, span, `This needs ${thing}, which the server lacks`, {
+        ...details,
+        hint,
+        actual: lack.evidence,
+      });
     }
     case 'missing-data':
       return diagnostic(rule, span, `This needs ${thing}, which the page does not make`, {

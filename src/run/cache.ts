@@ -9,6 +9,7 @@ import { readsClock } from '../api/varying.js';
 import { writeAtomically } from '../source/files.js';
 import { cacheFolder } from '../config/cache-folder.js';
 import { hashOf } from '../source/hash.js';
+import type { Comparison } from '../compare/comparison.js';
 import type { Outcome } from './outcome.js';
 
 const MOST_ENTRIES = 50_000;
@@ -103,13 +104,18 @@ function dependsOnClock(scenario: Scenario): boolean {
 }
 
 function refersToPlace({ diagnostics, comparisons }: Outcome): boolean {
-  return diagnostics.length > 0 || comparisons.some(({ caveats }) => caveats.length > 0);
+  return diagnostics.length > 0 || comparisons.some(hasWarnings);
+}
+
+/** In a snippet that passed, a difference is one that the page allows for, and so a warning. */
+function hasWarnings({ caveats, differences }: Comparison): boolean {
+  return caveats.length + differences.length > 0;
 }
 
 /** Leaves out what no report of a pass shows. */
 function withoutDetails(outcome: Outcome): Outcome {
-  const comparisons = outcome.comparisons.filter(({ caveats }) => caveats.length > 0);
-  return { ...outcome, comparisons, answer: undefined, durationMs: undefined };
+  const comparisons = outcome.comparisons.filter(hasWarnings);
+  return { ...outcome, comparisons, mismatches: [], answer: undefined, durationMs: undefined };
 }
 
 function keyOf(scenario: Scenario, buildId: string | undefined): string {
@@ -120,7 +126,11 @@ function placesOf({ page, snippets }: Scenario): string {
   return hashOf([
     page.source.file,
     [page.source, ...page.parts].map(({ text }) => text),
-    snippets.map(({ block, responses }) => [block.span, block.content.span(), ...responses.map(({ text }) => text.span())]),
+    snippets.map(({ block, responses }) => [
+      block.span,
+      block.content.span(),
+      ...responses.map(({ text }) => text.span()),
+    ]),
   ]);
 }
 

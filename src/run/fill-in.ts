@@ -1,5 +1,5 @@
 import { describe } from '../api/describe.js';
-import { ReferenceFault, resolve, type Stash } from '../compare/stash.js';
+import { ReferenceFault, resolve, type Variables } from '../compare/references.js';
 import { Problem } from '../diagnostics/diagnostic.js';
 import type { Expected } from '../plan/model.js';
 import { jsonString, scalarOf, type Json } from '../syntax/json.js';
@@ -18,10 +18,10 @@ export interface GeneratedIds {
 const GENERATED_ID = /^(?=.*[a-z])(?=.*[A-Z])[\w-]{20}$/;
 
 /** The request that a step stands for, with its `$name` references replaced. Throws a `Problem`. */
-export function filledIn(step: RequestStep, shown: readonly Expected[], stash: Stash): Request {
+export function filledIn(step: RequestStep, shown: readonly Expected[], variables: Variables): Request {
   const { method, target, body, rawBody, headers = {} } = step;
   if (step.isLiteral) return { method, target, body, rawBody, headers };
-  const textFor = (spelled: string): string => scalarOf(resolve(spelled, stash)) ?? spelled;
+  const textFor = (spelled: string): string => scalarOf(resolve(spelled, variables)) ?? spelled;
   const encodedFor = (spelled: string): string =>
     textFor(spelled) === spelled ? spelled : encodeURIComponent(textFor(spelled));
   try {
@@ -30,7 +30,7 @@ export function filledIn(step: RequestStep, shown: readonly Expected[], stash: S
       method,
       target: withRunnerParameters(filledTarget, shown),
       headers: Object.fromEntries(Object.entries(headers).map(([name, spelled]) => [name, textFor(spelled)])),
-      body: body.map((node) => mapStrings(node, (spelled) => resolve(spelled, stash))),
+      body: body.map((node) => mapStrings(node, (spelled) => resolve(spelled, variables))),
       rawBody,
     };
   } catch (error) {

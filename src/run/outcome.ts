@@ -1,6 +1,6 @@
-import type { Comparison } from '../compare/comparison.js';
+import { isFailing, type Comparison } from '../compare/comparison.js';
 import type { Inconsistency } from '../crosscheck/inconsistency.js';
-import type { Mismatch } from '../compare/response.js';
+import type { Mismatch } from '../compare/mismatch.js';
 import { isError, type Diagnostic } from '../diagnostics/diagnostic.js';
 import type { Skip, Snippet } from '../plan/model.js';
 import type { Span } from '../source/source.js';
@@ -49,7 +49,13 @@ export interface Outcome extends Findings {
 
 export type Outcomes = Map<Snippet, Outcome>;
 
-export const NO_FINDINGS: Findings = { checks: [], diagnostics: [], comparisons: [], mismatches: [], inconsistencies: [] };
+export const NO_FINDINGS: Findings = {
+  checks: [],
+  diagnostics: [],
+  comparisons: [],
+  mismatches: [],
+  inconsistencies: [],
+};
 
 export function joinFindings(first: Findings, second: Findings): Findings {
   return {
@@ -62,8 +68,7 @@ export function joinFindings(first: Findings, second: Findings): Findings {
 }
 
 export function isWrong({ diagnostics, comparisons, inconsistencies }: Findings): boolean {
-  const hasDifference = comparisons.some(({ differences }) => differences.length > 0);
-  return hasDifference || inconsistencies.length > 0 || diagnostics.some(isError);
+  return comparisons.some(isFailing) || inconsistencies.length > 0 || diagnostics.some(isError);
 }
 
 /** The outcome of a snippet of which nothing was sent. */

@@ -57,7 +57,9 @@ export function nameMeant(name: string, candidates: readonly string[]): string |
 
 /** Whether the page writes documents that these index patterns could find. */
 export function fillsAny(made: readonly Made[], patterns: readonly string[]): boolean {
-  const filled = made.filter(({ request }) => writesDocuments(request)).flatMap(({ request }) => indicesWritten(request));
+  const filled = made
+    .filter(({ request }) => writesDocuments(request))
+    .flatMap(({ request }) => indicesWritten(request));
   const named = made.filter(({ name }) => patterns.some((pattern) => matchesWildcard(pattern, name)));
   // An alias or a view may stand for any index that has documents.
   const isIndirect = named.some(({ request, name }) => describe(request).path.index !== name);

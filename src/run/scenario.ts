@@ -16,7 +16,11 @@ const LONGEST_ANSWER = 4000;
  * Runs a scenario whose initial setups are done. If they failed, `failedSetup` is the outcome of the first snippet that
  * would have run. Each outcome is added as soon as it is known, so that an interrupted run keeps it.
  */
-export async function runScenario(session: Session, failedSetup: Outcome | undefined, outcomes: Outcome[]): Promise<void> {
+export async function runScenario(
+  session: Session,
+  failedSetup: Outcome | undefined,
+  outcomes: Outcome[],
+): Promise<void> {
   const { scenario } = session;
   const blockers = new Blockers(scenario.isTutorial);
   const setupsRun = new Set(initialSetupsOf(scenario));
@@ -88,7 +92,8 @@ function outcomeOf(snippet: Snippet, { findings, exchanges, isAnswered }: StepsR
 function excuseFor(snippet: Snippet, outcome: Outcome, session: Session, blockers: Blockers): Outcome | undefined {
   const isTurnedDown = outcome.diagnostics.some(({ rule, missing }) => rule === 'request-failed' || missing);
   const ruledOut = whyNotApplicable(snippet, session.cluster.identity, session.scenario.settings.target);
-  if (ruledOut && isTurnedDown) return notRun('skipped', { kind: 'not-applicable', inapplicable: ruledOut.inapplicable });
+  if (ruledOut && isTurnedDown)
+    return notRun('skipped', { kind: 'not-applicable', inapplicable: ruledOut.inapplicable });
   return outcome.diagnostics.find(isError)?.rule === 'bad-reference' ? blockers.outcomeForLostAnswer() : undefined;
 }
 

@@ -30,7 +30,7 @@ interface History {
 /** Sends one scenario's requests, and remembers what later ones may refer to. */
 export class Session {
   /** What `$name` refers to. */
-  readonly stash = new Map<string, Json>();
+  readonly variables = new Map<string, Json>();
   /** The page's last request, unless it could not be filled in. */
   lastSent: Request | undefined;
   private readonly ids: GeneratedIds = { byShown: new Map(), unshown: new Set() };
@@ -45,7 +45,7 @@ export class Session {
   /** A session for a scenario that goes on from the state that this one has set up. */
   forScenario(scenario: Scenario): Session {
     const session = new Session(this.cluster, scenario, this.signal, this.history);
-    for (const [name, value] of this.stash) session.stash.set(name, value);
+    for (const [name, value] of this.variables) session.variables.set(name, value);
     return session;
   }
 
@@ -69,7 +69,7 @@ export class Session {
   /** The request that a step stands for, with references, ids and tokens filled in. Throws a `Problem`. */
   requestFor(step: RequestStep, shown: readonly Expected[]): Request {
     this.lastSent = undefined;
-    const filled = withLiveIds(filledIn(step, shown, this.stash), this.ids);
+    const filled = withLiveIds(filledIn(step, shown, this.variables), this.ids);
     // Only a request that we made around a query may be spelt otherwise than the page has it.
     const spelled = step.query ? forVersion(filled, this.cluster.identity.version) : filled;
     this.lastSent = this.history.tokens.apply(spelled, step.catch !== undefined || showsError(shown));
@@ -79,7 +79,10 @@ export class Session {
   /** Sends a request as it is. Throws a `Problem`, placed at `span`, when no answer comes. */
   async send(request: Request, span: Span): Promise<Reply> {
     try {
-      const reply = await this.cluster.send(request, { timeoutMs: this.scenario.settings.timeoutMs, signal: this.signal });
+      const reply = await this.cluster.send(request, {
+        timeoutMs: this.scenario.settings.timeoutMs,
+        signal: this.signal,
+      });
       if (!isRead(request)) this.history.writes.push(request);
       return reply;
     } catch (error) {
@@ -95,7 +98,7 @@ export class Session {
     if (this.scenario.isTutorial) for (const { id } of generatedIds(request, reply)) this.ids.unshown.add(id);
     // A text answer has its cursor in a header, and pages still call it $body.cursor.
     const ofHeaders = Object.fromEntries(tokens.map(({ key, value }) => [key, value]));
-    this.stash.set('body', reply.json ?? (tokens.length > 0 ? fromPlain(ofHeaders) : jsonString(reply.text)));
+    this.variables.set('body', reply.json ?? (tokens.length > 0 ? fromPlain(ofHeaders) : jsonString(reply.text)));
   }
 
   rememberIds(pairs: readonly GeneratedId[]): void {

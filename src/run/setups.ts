@@ -11,7 +11,11 @@ import { runSteps } from './steps.js';
  * Runs setups or teardowns until one fails, and then gives the outcome of the snippet that this blocks. The faults of a
  * built-in setup, which has no file, are placed at `askedAt`.
  */
-export async function runSetups(setups: readonly Setup[], session: Session, askedAt: Span): Promise<Outcome | undefined> {
+export async function runSetups(
+  setups: readonly Setup[],
+  session: Session,
+  askedAt: Span,
+): Promise<Outcome | undefined> {
   for (const setup of setups) {
     const failure = await (setup.earlier ? replay(setup, setup.earlier, session) : runSetup(setup, session, askedAt));
     if (failure) return failure;
@@ -21,7 +25,8 @@ export async function runSetups(setups: readonly Setup[], session: Session, aske
 
 async function runSetup(setup: Setup, session: Session, askedAt: Span): Promise<Outcome | undefined> {
   // Lint has reported the faults of one that cannot be read.
-  if (setup.diagnostics.some(isError)) return notRun('blocked', { kind: 'setup-failed', setup: setup.name, errors: [] });
+  if (setup.diagnostics.some(isError))
+    return notRun('blocked', { kind: 'setup-failed', setup: setup.name, errors: [] });
   const steps = setup.stepsFor?.(session.cluster.identity.version) ?? setup.steps;
   const { findings } = await runSteps(steps, setup.responses, session);
   if (!isWrong(findings)) return undefined;

@@ -4,7 +4,11 @@ import type { Outcomes } from './outcome.js';
 import { runScenarios, type Schedule } from './schedule.js';
 
 /** Runs again, without their `skip:`, the scenarios that have one, and warns of each that is no longer needed. */
-export async function trySkipped(scenarios: readonly Scenario[], outcomes: Outcomes, schedule: Schedule): Promise<void> {
+export async function trySkipped(
+  scenarios: readonly Scenario[],
+  outcomes: Outcomes,
+  schedule: Schedule,
+): Promise<void> {
   const withSkips = scenarios.filter(({ snippets }) => snippets.some(({ skip, steps }) => skip?.span && steps));
   const snippets = withSkips.flatMap((scenario) => scenario.snippets);
   const unskipped = new Map(snippets.filter(({ skip }) => skip?.span).map((one) => [one, { ...one, skip: undefined }]));

@@ -4,7 +4,7 @@ import { describe } from '../api/describe.js';
 import { hiddenFailures, type HiddenFailure } from '../api/hidden-failures.js';
 import { lackIn, lackInError, type Lack } from '../api/missing.js';
 import type { Reply } from '../api/reply.js';
-import { javaText } from '../compare/stash.js';
+import { javaText } from '../compare/references.js';
 import { diagnostic, type Diagnostic } from '../diagnostics/diagnostic.js';
 import { count } from '../diagnostics/wording.js';
 import type { Expected } from '../plan/model.js';
@@ -68,7 +68,9 @@ function verdictOf(found: Diagnostic, lack: Lack | undefined): StatusVerdict {
 }
 
 function lackOfColumns({ request, reply }: Exchange, place: Place): Lack | undefined {
-  return /Unknown column \[|No matches found for pattern/.test(reply.reason) ? lackOfIndices(request, place) : undefined;
+  return /Unknown column \[|No matches found for pattern/.test(reply.reason)
+    ? lackOfIndices(request, place)
+    : undefined;
 }
 
 function isExpectedError({ step, reply, shown }: Exchange): boolean {
@@ -132,7 +134,9 @@ function failureOf(exchange: Exchange, place: Place): Diagnostic {
   const { step, reply } = exchange;
   const span = placeInQuery(step, reply.reason);
   // Once the server's own position is a place in the page, it is left out of the message.
-  const reason = span ? reply.reason.replace(/Found 1 problem\(?s?\)?\n/, '').replace(/line \d+:\d+: /, '') : reply.reason;
+  const reason = span
+    ? reply.reason.replace(/Found 1 problem\(?s?\)?\n/, '').replace(/line \d+:\d+: /, '')
+    : reply.reason;
   const answered = reply.isOk ? String(reply.status) : `${reply.status}: ${reason}`;
   if (step.catch === undefined)
     return diagnostic('request-failed', span ?? step.span, `The server answered ${answered}`, {
@@ -163,13 +167,20 @@ function judgeSuccess({ step, request, reply, shown }: Exchange, place: Place, s
   return verdictOf(lack ? blameFor(failure, lack, place, server.version) : failure, lack);
 }
 
-const PLURALS: Partial<Record<HiddenFailure['part'], string>> = { index: 'indices', query: 'queries', search: 'searches' };
+const PLURALS: Partial<Record<HiddenFailure['part'], string>> = {
+  index: 'indices',
+  query: 'queries',
+  search: 'searches',
+};
 
 function isShown({ path, value, flag }: HiddenFailure, shown: readonly Expected[]): boolean {
   const holds = (root: Json, at: AnswerPath, wanted: Json): boolean =>
-    shownAt(root, at).some((found) => wanted.type === 'object' || wanted.type === 'string' || scalarOf(found) === scalarOf(wanted));
+    shownAt(root, at).some(
+      (found) => wanted.type === 'object' || wanted.type === 'string' || scalarOf(found) === scalarOf(wanted),
+    );
   return shown.some((expected) => {
-    if (!('value' in expected)) return expected.text.text.includes(`${String(path.at(-1))}`) && expected.kind === 'text';
+    if (!('value' in expected))
+      return expected.text.text.includes(`${String(path.at(-1))}`) && expected.kind === 'text';
     return holds(expected.value, path, value) || (flag !== undefined && holds(expected.value, flag.path, flag.value));
   });
 }

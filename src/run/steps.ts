@@ -114,8 +114,8 @@ function checksDespite({ isParsed }: { isParsed: boolean }): string[] {
 async function compareResponses({ step, request, reply, shown }: Exchange, session: Session): Promise<Findings> {
   let findings = NO_FINDINGS;
   for (const expected of shown) {
-    const { comparison, mismatch, generatedIds } = await checkResponse(expected, request, reply, {
-      stash: session.stash,
+    const { comparison, mismatch, generatedIds, isCompared } = await checkResponse(expected, request, reply, {
+      stash: session.variables,
       isTutorial: session.scenario.isTutorial,
       usesStandIn: session.cluster.usesStandIn?.(request) ?? false,
       writes: session.writes,
@@ -123,7 +123,11 @@ async function compareResponses({ step, request, reply, shown }: Exchange, sessi
       ask: (probe, span) => session.send(probe, span),
     });
     session.rememberIds(generatedIds);
-    const own = { checks: ['response'], comparisons: [comparison], mismatches: mismatch ? [mismatch] : [] };
+    const own = {
+      checks: isCompared ? ['response'] : [],
+      comparisons: [comparison],
+      mismatches: mismatch ? [mismatch] : [],
+    };
     findings = joinFindings(findings, { ...NO_FINDINGS, ...own });
   }
   return findings;

@@ -29,7 +29,10 @@ test('--help names every flag of a run, and explains each with --verbose', async
 
 test('a run that sent nothing is clean only if an author asked for that', async () => {
   const fragment = (...annotations) => ({ 'a.md': fence('esql', '| KEEP name', ...annotations) });
-  expect(await run(fragment(), ['--strict'])).toMatchObject({ code: 1, stdout: expect.stringContaining('nothing-run') });
+  expect(await run(fragment(), ['--strict'])).toMatchObject({
+    code: 1,
+    stdout: expect.stringContaining('nothing-run'),
+  });
   expect((await run(fragment('TEST[skip:a fragment]'), ['--strict'])).code).toBe(0);
 });
 

@@ -128,7 +128,9 @@ test("a tutorial runs as a reader meets it: settled between blocks, with the rea
 test('a tutorial waits for the tasks that it has started', async () => {
   const page =
     request('PUT /lakes/_doc/1\n{ "depth": 594 }') +
-    request('POST /_reindex?wait_for_completion=false\n{ "source": { "index": "lakes" }, "dest": { "index": "copy" } }') +
+    request(
+      'POST /_reindex?wait_for_completion=false\n{ "source": { "index": "lakes" }, "dest": { "index": "copy" } }',
+    ) +
     request('GET /copy/_count') +
     response('{ "count": 1, ... }');
   expect(problemsOf(await check(folderWith({ 'a.md': page, 'doctest.config.json': OLD })))).toEqual([]);
@@ -157,7 +159,15 @@ test('several versions give a result each, in shards and through a baseline too'
   const terminal = await doctest(cwd, [...both, '--baseline', 'known.json', '--update-baseline']);
   expect(terminal.code).toBe(0);
   for (const shard of [1, 2])
-    await doctest(cwd, [...both, '--baseline', 'known.json', '--shard', `${shard}/2`, '--reporter', `json=${shard}.json`]);
+    await doctest(cwd, [
+      ...both,
+      '--baseline',
+      'known.json',
+      '--shard',
+      `${shard}/2`,
+      '--reporter',
+      `json=${shard}.json`,
+    ]);
   const merged = digest(await doctest(cwd, ['merge', '1.json', '2.json', '--reporter', 'json']));
   expect([merged.code, verdicts(merged)]).toEqual([0, verdicts(whole)]);
 });
