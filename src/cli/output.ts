@@ -3,32 +3,23 @@ import { appendFile, mkdir } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import type { ReporterName } from '../config/choices.js';
 import type { Config } from '../config/schema.js';
+import { causeOf, errorCodeOf, UsageError } from '../diagnostics/errors.js';
 import { findingsOf, type Report } from '../report/model.js';
 import { masked } from '../report/secrets.js';
 import type { Reporter, View } from '../report/view.js';
-import { causeOf, errorCodeOf, UsageError } from '../diagnostics/errors.js';
 import { ancestors, readSource, reportedName, writeAtomically } from '../source/files.js';
 import { Source } from '../source/source.js';
 import type { Arguments } from './arguments.js';
 import { ownPackage } from './help.js';
 import { hasColour, type Terminal } from './terminal.js';
 
-const REPORTERS: Record<ReporterName, () => Promise<Reporter>> = {
-  terminal: async () => (await import('../report/terminal.js')).terminalReport,
-  json: () => Promise.resolve((report) => `${JSON.stringify(report, null, 2)}\n`),
-  junit: async () => (await import('../report/junit.js')).junitReport,
-  github: async () => (await import('../report/github.js')).githubReport,
-  sarif: async () => (await import('../report/sarif.js')).sarifReport,
-  html: async () => (await import('../report/html/page.js')).htmlReport,
-};
-
 export interface Output {
   name: ReporterName;
-  /** Missing for standard output. */
+  /** The file to write. Without one, the report goes to standard output. */
   path?: string;
 }
 
-/** Call it before the run, so that a long run does not end in a report that cannot be written. */
+/** Call this before the run, so that a long run does not end in a report that cannot be written. */
 export async function outputsOf({ reporter = [] }: Config, { env, cwd }: Terminal): Promise<Output[]> {
   const outputs = [reporter].flat().map((spec): Output => {
     const [name, path] = spec.split(/=(.*)/s);
@@ -60,35 +51,39 @@ export async function writeReports(
   args: Arguments,
   terminal: Terminal,
 ): Promise<number> {
-  const { cwd, env, stdout, stderr } = terminal;
+  const { cwd, env, stderr } = terminal;
   const view = await viewOf(report, secrets, args, cwd);
   const faults: string[] = [];
-  const noting = (what: string) => (error: unknown) => {
-    // A reader such as `head` may leave early, and that changes no verdict.
-    if (errorCodeOf(error) === 'EPIPE') stderr.write('Standard output was closed before the report was through.\n');
-    else faults.push(`Cannot write ${what}: ${causeOf(error)}.`);
-  };
-  for (const { name, path } of outputs) {
-    const rendered = (await REPORTERS[name]())(report, {
-      ...view,
-      hasColour: path === undefined && hasColour(terminal),
+  const write = (what: string, writing: Promise<void>): Promise<void> =>
+    writing.catch((error: unknown) => {
+      // A reader such as `head` may stop early, and that changes no verdict.
+      if (errorCodeOf(error) === 'EPIPE') stderr.write('Standard output was closed before the report was through.\n');
+      else faults.push(`Cannot write ${what}: ${causeOf(error)}.`);
     });
-    // GitHub takes this for a command anywhere in a line.
-    const text = name === 'terminal' && env.GITHUB_ACTIONS ? rendered.replaceAll('##[', '## [') : rendered;
-    if (path !== undefined) await writeAtomically(path, text).catch(noting(`the report ${reportedName(path, cwd)}`));
-    else
-      await new Promise<void>((done, fail) => stdout.write(text, (error) => (error ? fail(error) : done()))).catch(
-        noting('the report'),
-      );
+
+  for (const { name, path } of outputs) {
+    const { render } = (await import(`../report/reporters/${name}.js`)) as { render: Reporter };
+    const rendered = render(report, { ...view, hasColour: path === undefined && hasColour(terminal) });
+    const text = name === 'terminal' && env.GITHUB_ACTIONS ? withoutWorkflowCommands(rendered) : rendered;
+    if (path === undefined) await write('the report', print(text, terminal));
+    else await write(`the report ${reportedName(path, cwd)}`, writeAtomically(path, text));
     if (name === 'github' && env.GITHUB_STEP_SUMMARY && report.command !== 'list') {
-      await appendFile(env.GITHUB_STEP_SUMMARY, (await import('../report/github.js')).githubSummary(report)).catch(
-        noting('the job summary'),
-      );
+      const { jobSummary } = await import('../report/reporters/github.js');
+      await write('the job summary', appendFile(env.GITHUB_STEP_SUMMARY, jobSummary(report)));
     }
   }
-  for (const message of [...(report.error ? [report.error.message] : []), ...faults])
-    stderr.write(`doctest: ${message}\n`);
+  if (report.error) stderr.write(`doctest: ${report.error.message}\n`);
+  for (const fault of faults) stderr.write(`doctest: ${fault}\n`);
   return faults.length > 0 ? Math.max(report.exitCode, 2) : report.exitCode;
+}
+
+function print(text: string, { stdout }: Terminal): Promise<void> {
+  return new Promise((done, fail) => stdout.write(text, (error) => (error ? fail(error) : done())));
+}
+
+/** GitHub takes `##[` anywhere in a line for a command, and `::` at its start. A page's text may have either. */
+function withoutWorkflowCommands(text: string): string {
+  return text.replaceAll('##[', '## [').replace(/^([^\S\n]*):(?=:+\w[^\n]*::)/gm, '$1: ');
 }
 
 async function viewOf(
@@ -100,8 +95,8 @@ async function viewOf(
   const sources = new Map<string, Source>();
   for (const file of new Set(findingsOf(report).map(({ finding }) => finding.file))) {
     const source = await readSource(resolve(cwd, file), cwd).catch(() => undefined);
-    if (source && !source.text.includes('\0'))
-      sources.set(file, new Source(source.path, file, masked(source.text, secrets)));
+    const isText = source !== undefined && !source.text.includes('\0');
+    if (isText) sources.set(file, new Source(source.path, file, masked(source.text, secrets)));
   }
   const checkout = ancestors(cwd).find((folder) => existsSync(join(folder, '.git'))) ?? cwd;
   return { sources, isVerbose, rerunFlags, prefix: reportedName(cwd, checkout), toolVersion: ownPackage().version };

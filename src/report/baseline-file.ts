@@ -2,91 +2,211 @@ import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { z } from 'zod';
 import type { Config } from '../config/schema.js';
-import type { PagePlan } from '../plan/model.js';
+import { diagnostic, isError, type Diagnostic } from '../diagnostics/diagnostic.js';
 import { causeOf, UsageError } from '../diagnostics/errors.js';
+import type { PagePlan } from '../plan/model.js';
 import { reportedName, writeAtomically } from '../source/files.js';
-import { entriesOf, excuse, staleWarning, type Entry } from './baseline.js';
-import type { Result } from './model.js';
-import { NOT_REACHED_REASON, weighed } from './results.js';
+import type { Source } from '../source/source.js';
+import { errorEntry, excused, fitOf, snippetEntry, type Entry } from './baseline-entries.js';
+import { groupBy } from './grouping.js';
+import { isFailure, pageOf, type Finding, type Result } from './model.js';
+import { weighed } from './results.js';
 import { readStored } from './stored.js';
 import { distinct, type ReportParts } from './totals.js';
+import { snippetKey } from './versions.js';
 
-const BASELINE_VERSION = 1;
+const BASELINE_VERSION = 2;
 
+const optionalText = z.string().optional();
 const schema = z.object({
-  version: z.literal(BASELINE_VERSION),
+  version: z.literal([1, BASELINE_VERSION]),
   failures: z.array(
     z.object({
       file: z.string(),
-      snippet: z.string().optional(),
-      title: z.string().optional(),
+      page: optionalText,
+      snippet: optionalText,
+      server: optionalText,
+      title: optionalText,
       faults: z.array(z.string()),
+      differences: z
+        .array(z.object({ kind: z.string(), path: z.string(), expected: optionalText, actual: optionalText }))
+        .optional(),
+      lineHash: optionalText,
+      version: z.literal(1).optional(),
     }),
   ),
 });
 
-/** The file names its pages from its own folder, and a report from the working folder. */
+/** The known failures. The file names pages from its own folder, and this class from the working folder. */
 export class Baseline {
+  private entries: Entry[] = [];
+  private bySnippet = new Map<string, Entry[]>();
+
   private constructor(
     private readonly path: string,
     private readonly cwd: string,
-    private entries: Entry[],
   ) {}
 
   static async open(path: string, cwd: string, mayBeMissing: boolean): Promise<Baseline> {
+    const baseline = new Baseline(path, cwd);
     if (!existsSync(path)) {
-      if (mayBeMissing) return new Baseline(path, cwd, []);
+      if (mayBeMissing) return baseline;
       throw new UsageError(`There is no baseline ${reportedName(path, cwd)}. To write it, add --update-baseline.`);
     }
-    const { failures } = await readStored(path, cwd, 'baseline', BASELINE_VERSION, schema);
-    return new Baseline(
-      path,
-      cwd,
-      failures.map((entry) => ({ ...entry, file: reportedName(resolve(dirname(path), entry.file), cwd) })),
-    );
+    const { version, failures } = await readStored(path, cwd, 'baseline', BASELINE_VERSION, schema);
+    const entries = failures.map((entry): Entry => (version === 1 ? { ...entry, version } : entry));
+    baseline.setEntries(entries.map((entry) => rebased(entry, dirname(path), cwd)));
+    return baseline;
   }
 
+  /** Marks the failures that the baseline lists. */
   excuse(results: Result[]): Result[] {
-    return excuse({ command: 'run', pages: 1, results, diagnostics: [] }, this.entries).parts.results;
+    return results.map((result) => this.excuseOne(result, result.server).result);
   }
 
-  /** `wholePlans` are those of the pages that were read, before any part of them was chosen. */
-  apply(parts: ReportParts, wholePlans: readonly PagePlan[], config: Config): ReportParts {
-    const { parts: excused, unused } = excuse({ ...parts, diagnostics: distinct(parts.diagnostics) }, this.entries);
-    const stale = unused.filter(this.coverage(parts, wholePlans)).map((entry) => staleWarning(entry, parts.results));
-    return { ...excused, diagnostics: [...excused.diagnostics, ...weighed(stale, config)] };
+  /** Marks known failures, and warns of entries whose failure is gone. `plans` are those of whole pages. */
+  apply(parts: ReportParts, plans: readonly PagePlan[], config: Config): ReportParts {
+    const run = new RunScope(parts, plans, this.cwd);
+    const used = new Set<Entry | undefined>();
+    const results = parts.results.map((found) => {
+      const { result, entry } = this.excuseOne(found, run.versionOf(found));
+      used.add(entry);
+      return result;
+    });
+    const diagnostics = distinct(parts.diagnostics);
+    for (const fit of [2, 1]) {
+      for (const [index, finding] of diagnostics.entries()) {
+        if (!isError(finding) || finding.known) continue;
+        const entry = this.entriesFor(finding.file, undefined).find(
+          (one) => !used.has(one) && fitOf(one, finding, run.lineOf(finding)) === fit,
+        );
+        if (entry) diagnostics[index] = { ...finding, known: true };
+        used.add(entry);
+      }
+    }
+    const stale = this.entries.filter((entry) => !used.has(entry) && run.covers(entry));
+    const warnings = stale.map((entry) => staleWarning(entry, results));
+    return { ...parts, results, diagnostics: [...diagnostics, ...weighed(warnings, config)] };
   }
 
-  /** Entries for what this run did not look at are kept. */
-  async rewrite(parts: ReportParts, wholePlans: readonly PagePlan[]): Promise<void> {
-    const isCovered = this.coverage(parts, wholePlans);
-    const fresh = entriesOf({ ...parts, diagnostics: distinct(parts.diagnostics) });
-    const keyOf = ({ file, snippet, faults }: Entry): string => `${file} ${snippet ?? faults.join()}`;
-    const freshKeys = new Set(fresh.map(keyOf));
-    this.entries = [...this.entries.filter((entry) => !isCovered(entry) && !freshKeys.has(keyOf(entry))), ...fresh];
-    const failures = this.entries.map((entry) => ({
-      ...entry,
-      file: reportedName(resolve(this.cwd, entry.file), dirname(this.path)),
-    }));
-    failures.sort((a, b) => (keyOf(a) < keyOf(b) ? -1 : 1));
-    await writeAtomically(this.path, `${JSON.stringify({ version: BASELINE_VERSION, failures }, null, 2)}\n`).catch(
-      (error: unknown) => {
-        throw new UsageError(`Cannot write the baseline ${reportedName(this.path, this.cwd)}: ${causeOf(error)}.`);
-      },
+  /**
+   * Writes down the failures of a run, and keeps the entries for what the run did not look at. `reruns` are the
+   * results of running the wrong responses a second time, which shows the values that vary.
+   */
+  async rewrite(parts: ReportParts, plans: readonly PagePlan[], reruns: readonly Result[] = []): Promise<void> {
+    const run = new RunScope(parts, plans, this.cwd);
+    const resultKey = (result: Result): string => `${snippetKey(result)} ${result.server}`;
+    const rerunOf = new Map(reruns.map((result) => [resultKey(result), result]));
+    // Once a baseline tells versions apart, a run on one of them must not speak for the others.
+    const hasVersions = this.entries.some(({ server }) => server !== undefined);
+    const replaced = new Set<Entry | undefined>();
+    const ofSnippets = parts.results.filter(isFailure).map((result) => {
+      const earlier = this.excuseOne(result, run.versionOf(result)).entry;
+      const entry = snippetEntry(result, rerunOf.get(resultKey(result)), earlier);
+      replaced.add(earlier);
+      return hasVersions ? { ...entry, server: run.versionOf(result) } : entry;
+    });
+    const ofPages = distinct(parts.diagnostics)
+      .filter(isError)
+      .map((finding) => {
+        const earlier = this.entriesFor(finding.file, undefined);
+        replaced.add(earlier.find((one) => !replaced.has(one) && fitOf(one, finding, run.lineOf(finding)) > 0));
+        return errorEntry(finding, run.lineOf(finding));
+      });
+    const kept = this.entries.filter((entry) => !replaced.has(entry) && !run.covers(entry));
+    this.setEntries([...kept, ...ofSnippets, ...ofPages]);
+    await this.save();
+  }
+
+  private async save(): Promise<void> {
+    const sortKey = ({ file, snippet, server, faults, lineHash }: Entry): string =>
+      JSON.stringify([file, snippet, server, faults, lineHash]);
+    const failures = this.entries.map((entry) => rebased(entry, this.cwd, dirname(this.path)));
+    failures.sort((a, b) => (sortKey(a) < sortKey(b) ? -1 : 1));
+    try {
+      await writeAtomically(this.path, `${JSON.stringify({ version: BASELINE_VERSION, failures }, null, 2)}\n`);
+    } catch (error) {
+      throw new UsageError(`Cannot write the baseline ${reportedName(this.path, this.cwd)}: ${causeOf(error)}.`);
+    }
+  }
+
+  private setEntries(entries: Entry[]): void {
+    this.entries = entries;
+    this.bySnippet = groupBy(entries, ({ file, snippet }) => `${file} ${snippet}`);
+  }
+
+  private entriesFor(file: string, snippet: string | undefined): Entry[] {
+    return this.bySnippet.get(`${file} ${snippet}`) ?? [];
+  }
+
+  /** Gives the result as its entry marks it. Of several entries, one that lists the whole failure is preferred. */
+  private excuseOne(result: Result, version: string | undefined): { result: Result; entry?: Entry } {
+    if (!isFailure(result)) return { result };
+    const candidates = this.entriesFor(result.file, result.id)
+      .filter((entry) => isForVersion(entry, version))
+      .map((entry) => ({ result: excused(result, entry), entry }));
+    return candidates.find((candidate) => candidate.result.known) ?? candidates[0] ?? { result };
+  }
+}
+
+/** What a run looked at. */
+class RunScope {
+  /** For each file, the plan of the page that it is, or that includes it. */
+  private readonly plans = new Map<string, { plan: PagePlan; source: Source }>();
+  private readonly reached: Map<string, Result[]>;
+
+  constructor(
+    private readonly parts: ReportParts,
+    plans: readonly PagePlan[],
+    private readonly cwd: string,
+  ) {
+    for (const plan of plans)
+      for (const source of [plan.page.source, ...plan.page.parts]) this.plans.set(source.file, { plan, source });
+    const reached = parts.results.filter(({ unreached }) => !unreached);
+    this.reached = groupBy(reached, snippetKey);
+  }
+
+  /** The version of a cluster that someone else runs is not known here. */
+  versionOf(result: Result): string | undefined {
+    const target = this.plans.get(pageOf(result))?.plan.settings.target;
+    return result.server ?? (target?.kind === 'own' ? target.version : undefined);
+  }
+
+  lineOf({ file, line }: Finding): string | undefined {
+    return this.plans.get(file)?.source.line(line);
+  }
+
+  /** Whether the run would have met an entry's failure, if that were still there. */
+  covers({ file, page = file, snippet, server }: Entry): boolean {
+    const plan = this.plans.get(page)?.plan;
+    if (!plan) return !existsSync(resolve(this.cwd, page));
+    const planned = plan.scenarios.flatMap(({ snippets }) =>
+      snippets.map(({ id, block }) => snippetKey({ file: block.span.file, id })),
     );
+    if (snippet === undefined) return !this.parts.error && planned.every((key) => this.reached.has(key));
+    const key = snippetKey({ file, id: snippet });
+    if (!planned.includes(key)) return true;
+    // Another shard may run an included snippet too, as part of another page.
+    if (this.parts.shard && plan.page.source.file !== file) return false;
+    const results = this.reached.get(key) ?? [];
+    return results.some((result) => server === undefined || server === this.versionOf(result));
   }
+}
 
-  /** Whether this run would have met an entry's failure, were it still there. */
-  private coverage({ results, error }: ReportParts, wholePlans: readonly PagePlan[]): (entry: Entry) => boolean {
-    const judged = new Set(
-      results.filter(({ reason }) => reason !== NOT_REACHED_REASON).map(({ file, id }) => `${file} ${id}`),
-    );
-    const plans = new Map(wholePlans.map((plan) => [plan.page.source.file, plan]));
-    return ({ file, snippet }) => {
-      const planned = plans.get(file)?.scenarios.flatMap(({ snippets }) => snippets.map(({ id }) => `${file} ${id}`));
-      if (!planned) return !existsSync(resolve(this.cwd, file));
-      if (snippet === undefined) return !error && planned.every((key) => judged.has(key));
-      return judged.has(`${file} ${snippet}`) || !planned.includes(`${file} ${snippet}`);
-    };
-  }
+function isForVersion({ server }: Entry, version: string | undefined): boolean {
+  return server === undefined || version === undefined || server === version;
+}
+
+/** Names an entry's files from another folder. */
+function rebased(entry: Entry, from: string, to: string): Entry {
+  const moved = (name: string): string => reportedName(resolve(from, name), to);
+  return { ...entry, file: moved(entry.file), page: entry.page === undefined ? undefined : moved(entry.page) };
+}
+
+function staleWarning({ file, snippet, server, title, faults }: Entry, results: readonly Result[]): Diagnostic {
+  const line = results.find((result) => result.file === file && result.id === snippet)?.line ?? 1;
+  const where = server === undefined ? '' : ` on ${server}`;
+  const message = `The baseline lists a failure that is gone${where}: ${title ?? faults.join(', ')}`;
+  const span = { file, line, column: 1, endLine: line, endColumn: 1 };
+  return diagnostic('stale-baseline', span, message, { hint: 'Run with --update-baseline to drop it.' });
 }

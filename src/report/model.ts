@@ -1,4 +1,4 @@
-import type { Comparison } from '../compare/comparison.js';
+import type { Comparison, Difference } from '../compare/comparison.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import type { Snippet } from '../plan/model.js';
 
@@ -9,7 +9,13 @@ export interface Finding extends Diagnostic {
   known?: boolean;
 }
 
-/** What became of one snippet. */
+/** A response block that differs from the server's answer. */
+export interface WrongResponse extends Comparison {
+  /** The baseline lists those that are `known`. */
+  differences: (Difference & { known?: boolean })[];
+}
+
+/** What became of one snippet on one server. */
 export interface Result {
   /** Stays the same when lines move. Unique within a file. */
   id: string;
@@ -39,7 +45,7 @@ export interface Result {
   checks: string[];
   diagnostics: Finding[];
   /** For each response block that is wrong: all its differences, and a diff of page against answer. */
-  comparisons?: Comparison[];
+  comparisons?: WrongResponse[];
   durationMs?: number;
   /** For a failure: the last request that was sent, in Console syntax and as a command. */
   request?: string;
@@ -60,13 +66,14 @@ export interface Report {
   command: 'run' | 'lint' | 'list';
   /** 0: all well. 1: the docs are wrong. 2: nothing to test, or a refusal. 3: the server was lost. 130: interrupted. */
   exitCode: number;
+  /** Counts the results, so a snippet counts once for each version. */
   summary: Summary;
   results: Result[];
-  /** Those that belong to no result. */
+  /** The findings that belong to no result. */
   diagnostics: Finding[];
   /** How many pages were read. */
   pages: number;
-  /** Why the run ended before it was through. */
+  /** Why the run ended early. */
   error?: { message: string; exitCode: number };
   /** The files that `--update` rewrote. */
   updated?: string[];
@@ -85,7 +92,20 @@ export function isFailure({ status }: Result): boolean {
   return status === 'failed' || status === 'blocked';
 }
 
-/** Each with the result that it belongs to, if any. */
+export function isNewFailure(result: Result): boolean {
+  return isFailure(result) && !result.known;
+}
+
+export function isNewError(finding: Finding): boolean {
+  return finding.severity === 'error' && !finding.known;
+}
+
+/** The page on which a reader meets a snippet. */
+export function pageOf({ page, file }: Pick<Result, 'page' | 'file'>): string {
+  return page ?? file;
+}
+
+/** Every finding of a report, each with the result that it belongs to, if any. */
 export function findingsOf({ results, diagnostics }: Report): { finding: Finding; result?: Result }[] {
   return [
     ...diagnostics.map((finding) => ({ finding })),

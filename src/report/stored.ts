@@ -5,12 +5,12 @@ import { readSource, reportedName } from '../source/files.js';
 
 const LARGEST_BYTES = 400 * 1024 * 1024;
 
-/** Reads a JSON file that doctest wrote earlier. `noun` says what it should be. */
+/** Reads a JSON file that doctest wrote earlier. `noun` says in messages what kind of file it should be. */
 export async function readStored<T>(
   path: string,
   cwd: string,
   noun: string,
-  version: number,
+  newestVersion: number,
   schema: z.ZodType<T>,
 ): Promise<T> {
   const name = reportedName(path, cwd);
@@ -22,17 +22,14 @@ export async function readStored<T>(
   try {
     value = JSON.parse(source.text);
   } catch {
-    // Ours is slower, but names the place.
+    // Our own parser is slower, but its error names the line and column.
     parseStored(source);
   }
-  const found = z.object({ version: z.int() }).safeParse(value).data?.version;
-  if (found !== undefined && found > version)
-    throw new UsageError(`${name} is a ${noun} of version ${found}, from a newer doctest. Upgrade to read it.`);
+  const version = z.object({ version: z.int() }).safeParse(value).data?.version;
+  if (version !== undefined && version > newestVersion)
+    throw new UsageError(`${name} is a ${noun} of version ${version}, from a newer doctest. Upgrade to read it.`);
   const result = schema.safeParse(value);
-  const [issue] = result.error?.issues ?? [];
-  if (!result.success)
-    throw new UsageError(
-      `${name} is not a doctest ${noun}: at "${issue?.path.join('.')}", ${issue?.message.toLowerCase()}.`,
-    );
-  return result.data;
+  if (result.success) return result.data;
+  const [issue] = result.error.issues;
+  throw new UsageError(`${name} is not a doctest ${noun}: at "${issue?.path.join('.')}", ${issue?.message.toLowerCase()}.`);
 }

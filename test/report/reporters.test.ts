@@ -4,11 +4,18 @@ import addFormats from 'ajv-formats';
 import { parse } from 'junit2json';
 import { remark } from 'remark';
 import { expect, test } from 'vitest';
-import { githubReport, githubSummary } from '../../src/report/github.js';
-import { junitReport } from '../../src/report/junit.js';
-import { sarifReport } from '../../src/report/sarif.js';
-import { terminalReport } from '../../src/report/terminal.js';
+import { REPORTERS } from '../../src/config/choices.js';
+import { jobSummary as githubSummary, render as githubReport } from '../../src/report/reporters/github.js';
+import { render as junitReport } from '../../src/report/reporters/junit.js';
+import { render as sarifReport } from '../../src/report/reporters/sarif.js';
+import { render as terminalReport } from '../../src/report/reporters/terminal.js';
 import { REPORT, VIEW } from '../support/hostile.js';
+import { differing, error, reportOf, result } from '../support/reports.js';
+
+test.each(REPORTERS)('the reporter %s has a file of its name', async (name) => {
+  const { render } = await import(`../../src/report/reporters/${name}.ts`);
+  expect(render(REPORT, VIEW)).toContain('orphan-response');
+});
 
 test('the terminal marks the value, and lets no text become a command or an escape', () => {
   const text = terminalReport(REPORT, VIEW);
@@ -37,6 +44,23 @@ test('SARIF fits its schema, and names files from the root of the checkout', () 
     artifactLocation: { uri: 'site/docs/a%2C%20b.md' },
     region: { startLine: 2 },
   });
+});
+
+test('SARIF has what GitHub requires, and leaves out what the baseline lists', () => {
+  const known = result('a.md', 1, 'failed', { known: true, diagnostics: [error('timeout', 'a.md', 2, { known: true })] });
+  const log = JSON.parse(sarifReport(reportOf([known, differing('a.md', 9, { n: [1, 2] })], [error('bad-json', 'b.md', 1)]), VIEW));
+  const [{ tool, results }] = log.runs;
+  expect(log.$schema).toMatch(/sarif-2\.1\.0/);
+  expect(results.map(({ ruleId }) => ruleId)).toEqual(['bad-json', 'response-mismatch']);
+  for (const { partialFingerprints } of results) expect(Object.keys(partialFingerprints)).toHaveLength(1);
+  const text = { text: expect.stringMatching(/\w/) };
+  expect(tool.driver.rules).toMatchObject(Array(2).fill({ shortDescription: text, fullDescription: text, help: text }));
+});
+
+test('a wrong response is one annotation and one alert, with its diff', () => {
+  const report = reportOf([differing('a.md', 1, { a: [1, 2], b: [3, 4] })]);
+  expect(githubReport(report, VIEW)).toMatch(/^::error [^\n]*differs in 2 places.*%0A- +"a": 1,%0A.*%0A\+ +"b": 4[^\n]*\n$/);
+  expect(JSON.parse(sarifReport(report, VIEW)).runs[0].results).toHaveLength(1);
 });
 
 test('GitHub gets one command for each finding, and no more', () => {

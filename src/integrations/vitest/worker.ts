@@ -1,73 +1,81 @@
-// What the test file that stands for a page calls.
+// The functions that a page's test file calls, in one of Vitest's workers.
 import { once } from 'node:events';
 import { request, type IncomingMessage } from 'node:http';
 import { resolve } from 'node:path';
 import { json } from 'node:stream/consumers';
 import type { TestContext } from 'vitest';
-import type { Finding } from '../../report/model.js';
+import { hasDiff } from '../../report/frame.js';
+import { isNewError } from '../../report/model.js';
+import type { ShownFinding } from '../../report/snippets.js';
 import { visible } from '../../report/view.js';
-import type { Verdict } from './service.js';
+import type { Answer } from './service.js';
 
 export interface PageFacts {
+  /** The address of the service that runs snippets. */
   url: string;
   root: string;
   path: string;
 }
 
-const verdicts = new Map<string, Promise<Verdict>>();
-
-/** Not `fetch`, which gives up after five minutes: a first run may have to wait for Maven. */
-async function ask(url: string, paths: string[]): Promise<Verdict> {
-  const [response] = (await once(
-    request(url, { method: 'POST', agent: false }).end(JSON.stringify(paths)),
-    'response',
-  )) as [IncomingMessage];
-  return json(response) as Promise<Verdict>;
+export interface SnippetFacts {
+  file: string;
+  id: string;
+  /** The lines of the page at which the snippets of its scenario stand. */
+  scenarioLines: number[];
 }
 
-/** Vitest draws a frame of the file that the stack names. */
-function errorOf({ rule, message, hint, file, line, column, expected, actual }: Finding, root: string): Error {
-  const error = new Error(visible(hint === undefined ? message : `${message}\n${hint}`));
-  const sides =
-    (expected ?? actual) === undefined
-      ? {}
-      : { expected: visible(expected ?? ''), actual: visible(actual ?? ''), showDiff: true };
-  return Object.assign(error, sides, {
-    name: rule,
-    stack: `${rule}: ${error.message}\n    at ${resolve(root, file)}:${line}:${column}`,
-  });
+const answers = new Map<string, Promise<Answer>>();
+
+/** The first test of a scenario runs all of it, and the others use its answer. */
+export async function checkSnippet(page: PageFacts, snippet: SnippetFacts, context: TestContext): Promise<void> {
+  // In watch mode a worker may run a file again. The time that collecting it took tells the runs apart.
+  const { id: fileId, collectDuration } = context.task.file;
+  const key = `${fileId} ${collectDuration} ${snippet.scenarioLines.join()}`;
+  const places = snippet.scenarioLines.map((line) => `${page.path}:${line}`);
+  const pending = answers.get(key) ?? ask(page.url, places);
+  answers.set(key, pending);
+  const answer = await pending;
+  if ('error' in answer) throw new Error(answer.error);
+
+  const shown = answer.snippets.find(({ result }) => result.file === snippet.file && result.id === snippet.id);
+  if (!shown) throw new Error('The page changed while it was being tested.');
+  const { result, findings, versions } = shown;
+  if (result.known) context.skip('a known failure');
+  if (result.status === 'skipped') context.skip(result.reason);
+  fail(findings, page.root, versions);
+  if (result.status === 'blocked') throw new Error(visible(`Blocked, because ${result.reason}.`));
+  for (const { message } of findings) await context.annotate(visible(message), 'warning');
 }
 
-export function fail(findings: readonly Finding[], root: string): void {
-  const errors = findings
-    .filter(({ severity, known }) => severity === 'error' && !known)
-    .map((found) => errorOf(found, root));
+export function fail(findings: readonly ShownFinding[], root: string, versions?: string): void {
+  const errors = findings.filter(isNewError).map((finding) => errorOf(finding, root, versions));
   // eslint-disable-next-line @typescript-eslint/only-throw-error -- Vitest shows each error of a list by itself
   if (errors.length > 0) throw errors;
 }
 
-/** The first test of a scenario runs all of it. `lines` are those of its snippets. */
-export async function checkSnippet(
-  { url, root, path }: PageFacts,
-  line: number,
-  lines: number[],
-  context: TestContext,
-): Promise<void> {
-  const key = `${context.task.file.id} ${context.task.file.collectDuration} ${lines.join()}`;
-  const pending =
-    verdicts.get(key) ??
-    ask(
-      url,
-      lines.map((one) => `${path}:${one}`),
-    );
-  verdicts.set(key, pending);
-  const verdict = await pending;
-  if ('error' in verdict) throw new Error(verdict.error);
-  const { results, error } = verdict.report;
-  const result = results.find((one) => one.line === line);
-  if (error || !result) throw new Error(error?.message ?? 'The page changed while it was being tested.');
-  if (result.status === 'skipped' || result.known) context.skip(result.known ? 'a known failure' : result.reason);
-  fail(result.diagnostics, root);
-  if (result.status === 'blocked') throw new Error(`Blocked, because ${result.reason}.`);
-  for (const { message } of result.diagnostics) await context.annotate(visible(message), 'warning');
+/** This does not use `fetch`, which gives up after five minutes. A first run may have to wait longer for Maven. */
+async function ask(url: string, places: string[]): Promise<Answer> {
+  const sent = request(url, { method: 'POST', agent: false }).end(JSON.stringify(places));
+  const [response] = (await once(sent, 'response')) as [IncomingMessage];
+  return json(response) as Promise<Answer>;
+}
+
+/** Vitest draws a frame of the file that the stack names, and a diff of `expected` against `actual`. */
+function errorOf(finding: ShownFinding, root: string, versions: string | undefined): Error {
+  const { rule, message, notes = [], hint, file, line, column } = finding;
+  const lines = [message, ...notes, versions && `The snippet ${versions}`, hint].filter(Boolean);
+  const error = new Error(visible(lines.join('\n')));
+  error.name = rule;
+  error.stack = `${rule}: ${error.message}\n    at ${resolve(root, file)}:${line}:${column}`;
+  const { expected, actual } = sidesOf(finding);
+  if (expected === undefined && actual === undefined) return error;
+  return Object.assign(error, { expected: visible(expected ?? ''), actual: visible(actual ?? ''), showDiff: true });
+}
+
+function sidesOf(finding: ShownFinding): Pick<ShownFinding, 'expected' | 'actual'> {
+  const { response } = finding;
+  if (!response || !hasDiff(finding)) return finding;
+  const without = (other: 'page' | 'answer'): string =>
+    response.diff.flatMap(({ side, text }) => (side === other ? [] : [text])).join('\n');
+  return { expected: without('answer'), actual: without('page') };
 }

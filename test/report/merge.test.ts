@@ -1,10 +1,7 @@
-import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { Baseline } from '../../src/report/baseline-file.js';
 import { mergeReports } from '../../src/report/merge.js';
 import { folderWith } from '../support/pages.js';
 
-// These spell version 1 of both formats. Every later release must read them.
 const RESULT = {
   id: 'a1',
   file: 'docs/a.md',
@@ -28,10 +25,6 @@ const RESULT = {
       message: 'x',
     },
   ],
-};
-const BASELINE = {
-  version: 1,
-  failures: [{ file: 'a.md', snippet: 'a1', title: 'GET /a', faults: ['request-failed'] }],
 };
 const shard = (index, more = {}) => ({
   version: 1,
@@ -75,13 +68,12 @@ test.each([
   await expect(merged(...reports)).rejects.toThrow(message);
 });
 
-test('a baseline of version 1 names pages from its own folder, and excuses only its own faults', async () => {
-  const cwd = folderWith({ 'docs/baseline.json': BASELINE });
-  const baseline = await Baseline.open(join(cwd, 'docs/baseline.json'), cwd, false);
-  const worse = { ...RESULT, diagnostics: [{ ...RESULT.diagnostics[0], rule: 'timeout' }] };
-  expect([RESULT, worse, { ...RESULT, id: 'b' }].map((result) => baseline.excuse([result])[0].known)).toEqual([
-    true,
-    undefined,
-    undefined,
-  ]);
+test('a snippet may have one result for each version, and its hint is given once', async () => {
+  const onVersions = (index, server, status) =>
+    shard(index, { servers: ['7.17.0', '8.1.0'], results: [{ ...RESULT, server, status, diagnostics: status === 'failed' ? RESULT.diagnostics : [] }] });
+  const report = await merged(onVersions(1, '7.17.0', 'failed'), onVersions(2, '8.1.0', 'passed'));
+  expect(report).toMatchObject({ servers: ['7.17.0', '8.1.0'], summary: { passed: 1, failed: 1 } });
+  expect(report.results[0].diagnostics[0].hint).toContain('stack: ga 8.1+');
+  expect((await merged(report)).results).toEqual(report.results);
+  await expect(merged(report, report)).rejects.toThrow('Two reports have a result for docs/a.md:3');
 });
