@@ -129,7 +129,9 @@ function differenceKey({ kind, path, expected }: KnownDifference): string {
 function withoutVaryingParts(text: string): string {
   const isNow = (timeMs: number): boolean => Math.abs(timeMs - Date.now()) < 2 * DAY_MS;
   return text
-    .replace(/(?<![\w-])(?:[\w-]{20}|[\w-]{22})(?![\w-])/g, (word) => (/[A-Z].*[A-Z]/.test(word) && /[a-z]/.test(word) ? '*' : word))
+    .replace(/(?<![\w-])(?:[\w-]{20}|[\w-]{22})(?![\w-])/g, (word) =>
+      /[A-Z].*[A-Z]/.test(word) && /[a-z]/.test(word) ? '*' : word,
+    )
     .replace(/(?<=\b127\.0\.0\.1:)\d+/g, '*')
     .replace(/\b(\d{4})[.-](\d\d)[.-](\d\d)(?:T[\d:.]+Z?)?/g, (date, year: string, month: string, day: string) =>
       isNow(Date.parse(`${year}-${month}-${day}`)) ? '*' : date,

@@ -87,7 +87,8 @@ function textOf({ parts }: FrameLine): string {
 function lineText(line: FrameLine, sign: string, markStyle: Style, view: TextView): string {
   const { side, parts } = line;
   if (side === 'gap') return paint(view, 'dim', textOf(line));
-  if (side === 'both') return sign + parts.map(({ text, isMarked }) => (isMarked ? paint(view, markStyle, text) : text)).join('');
+  if (side === 'both')
+    return sign + parts.map(({ text, isMarked }) => (isMarked ? paint(view, markStyle, text) : text)).join('');
   const inColour = (text: string): string => paint(view, SIDE_STYLES[side], text);
   const drawn = parts.map(({ text, isMarked }) => inColour(isMarked ? paint(view, 'inverse', text) : text));
   return inColour(sign) + drawn.join('');

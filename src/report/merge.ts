@@ -21,7 +21,9 @@ const finding = z.looseObject({
 const comparison = z.looseObject({
   span: z.looseObject(place),
   differences: z.array(z.looseObject({ kind: z.string(), path: z.array(z.unknown()), span: z.looseObject(place) })),
-  diff: z.array(z.looseObject({ side: z.enum(['both', 'page', 'answer']), text: z.string(), marks: z.array(z.looseObject({})) })),
+  diff: z.array(
+    z.looseObject({ side: z.enum(['both', 'page', 'answer']), text: z.string(), marks: z.array(z.looseObject({})) }),
+  ),
 });
 const result = z.looseObject({
   ...place,

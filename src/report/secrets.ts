@@ -18,7 +18,19 @@ export function masked(text: string, secrets: readonly string[]): string {
 
 /** The fields of a report that can hold text from a page or a server. */
 const FREE_TEXT = new Set([
-  'message', 'hint', 'expected', 'actual', 'replacement', 'name', 'title', 'reason', 'request', 'curl', 'text', 'path', 'patch',
+  'message',
+  'hint',
+  'expected',
+  'actual',
+  'replacement',
+  'name',
+  'title',
+  'reason',
+  'request',
+  'curl',
+  'text',
+  'path',
+  'patch',
 ]);
 
 export function withoutSecrets<T>(value: T, secrets: readonly string[]): T {

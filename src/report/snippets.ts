@@ -5,15 +5,7 @@ import { isMissingRule } from '../diagnostics/rules.js';
 import { count } from '../diagnostics/wording.js';
 import { diagnosticsOf, isOfComparison } from './differences.js';
 import { groupBy, uniqueBy } from './grouping.js';
-import {
-  isFailure,
-  isNewError,
-  isNewFailure,
-  pageOf,
-  type Finding,
-  type Result,
-  type WrongResponse,
-} from './model.js';
+import { isFailure, isNewError, isNewFailure, pageOf, type Finding, type Result, type WrongResponse } from './model.js';
 import { findingKey } from './totals.js';
 import { snippetKey, versionsText } from './versions.js';
 
@@ -135,7 +127,8 @@ function findingsOn({ diagnostics, comparisons = [] }: Result): ShownFinding[] {
 function foldedFinding(response: WrongResponse, findings: [Finding, ...Finding[]]): ShownFinding {
   const isKnown = findings.every(({ known }) => known);
   const differences = response.differences.filter(({ known }) => isKnown || !known);
-  const worded = (some: typeof differences): Finding[] => diagnosticsOf({ ...response, differences: some, caveats: [] });
+  const worded = (some: typeof differences): Finding[] =>
+    diagnosticsOf({ ...response, differences: some, caveats: [] });
   const isPartlyKnown = differences.length < response.differences.length;
   const first = (isPartlyKnown ? worded(differences)[0] : undefined) ?? findings[0];
 
@@ -143,7 +136,10 @@ function foldedFinding(response: WrongResponse, findings: [Finding, ...Finding[]
   const notes = differences.length > 1 ? worded(unclear.slice(0, MOST_NOTES)).map(({ message }) => message) : [];
   if (isPartlyKnown)
     notes.push(`The baseline lists ${count(response.differences.length - differences.length, 'other difference')}`);
-  const hints = uniqueBy(findings.flatMap(({ hint }) => hint ?? []), String);
+  const hints = uniqueBy(
+    findings.flatMap(({ hint }) => hint ?? []),
+    String,
+  );
   return {
     ...first,
     severity: findings[0].severity,

@@ -31,5 +31,7 @@ export async function readStored<T>(
   const result = schema.safeParse(value);
   if (result.success) return result.data;
   const [issue] = result.error.issues;
-  throw new UsageError(`${name} is not a doctest ${noun}: at "${issue?.path.join('.')}", ${issue?.message.toLowerCase()}.`);
+  throw new UsageError(
+    `${name} is not a doctest ${noun}: at "${issue?.path.join('.')}", ${issue?.message.toLowerCase()}.`,
+  );
 }

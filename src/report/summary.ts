@@ -118,7 +118,10 @@ function skipLines(snippets: readonly ShownSnippet[], most: number): string[] {
   const lines = groups
     .slice(0, most)
     .map((group) => `${group.length} skipped: ${shorten(group[0].result.reason ?? '', 100)}`);
-  return [...lines, ...unlessZero(groups.slice(most).flat().length, 'skipped for other reasons, which --verbose lists')];
+  return [
+    ...lines,
+    ...unlessZero(groups.slice(most).flat().length, 'skipped for other reasons, which --verbose lists'),
+  ];
 }
 
 function notesLine(report: Report, snippets: readonly ShownSnippet[]): string[] {

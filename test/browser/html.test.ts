@@ -73,7 +73,9 @@ test('a wrong response is one diff, with the page beside the answer', async () =
   const { page } = await opened('light', MIXED);
   expect(await page.locator('.diff').count()).toBe(1);
   expect(await page.locator('.diff :is(del, ins)').allTextContents()).toEqual(['1', '2', '3', '4']);
-  const [left, right] = await Promise.all(['del', 'ins'].map((tag) => page.locator(`.diff ${tag}`).last().boundingBox()));
+  const [left, right] = await Promise.all(
+    ['del', 'ins'].map((tag) => page.locator(`.diff ${tag}`).last().boundingBox()),
+  );
   expect([right.y, right.x > left.x]).toEqual([left.y, true]);
   expect(await page.locator('.request').textContent()).toBe('GET /a');
 });

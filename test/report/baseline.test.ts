@@ -50,7 +50,9 @@ test('a new difference after many known ones fails, and is the one that is named
   await baseline.write([wrong(many)]);
   const report = await baseline.apply([wrong({ ...many, last: [1, 2] })]);
   expect(report.exitCode).toBe(1);
-  expect(render(report, VIEW)).toMatch(/error\[response-mismatch\]: last differs[^]*The baseline lists 25 other differences/);
+  expect(render(report, VIEW)).toMatch(
+    /error\[response-mismatch\]: last differs[^]*The baseline lists 25 other differences/,
+  );
 });
 
 test('values that vary are left out: by their kind, by their look, and by a second run', async () => {
@@ -80,7 +82,10 @@ test('a failure is known only on its own version, also in a run on one version',
   const on = (server) => failing('a.md', 1, 'request-failed', {}, { server });
   const baseline = await baselineWith();
   await baseline.write([on('7.0.0'), result('a.md', 1, 'passed', { server: '8.0.0' })]);
-  expect((await baseline.apply([on('7.0.0'), on('8.0.0')])).results.map(({ known }) => known)).toEqual([true, undefined]);
+  expect((await baseline.apply([on('7.0.0'), on('8.0.0')])).results.map(({ known }) => known)).toEqual([
+    true,
+    undefined,
+  ]);
   expect((await baseline.apply([on(undefined)], { version: '7.0.0' })).exitCode).toBe(0);
   expect((await baseline.apply([on(undefined)], { version: '8.0.0' })).exitCode).toBe(1);
   expect((await baseline.apply([result('a.md', 1, 'passed')], { version: '8.0.0' })).diagnostics).toEqual([]);

@@ -70,7 +70,10 @@ test.each([
 
 test('a snippet may have one result for each version, and its hint is given once', async () => {
   const onVersions = (index, server, status) =>
-    shard(index, { servers: ['7.17.0', '8.1.0'], results: [{ ...RESULT, server, status, diagnostics: status === 'failed' ? RESULT.diagnostics : [] }] });
+    shard(index, {
+      servers: ['7.17.0', '8.1.0'],
+      results: [{ ...RESULT, server, status, diagnostics: status === 'failed' ? RESULT.diagnostics : [] }],
+    });
   const report = await merged(onVersions(1, '7.17.0', 'failed'), onVersions(2, '8.1.0', 'passed'));
   expect(report).toMatchObject({ servers: ['7.17.0', '8.1.0'], summary: { passed: 1, failed: 1 } });
   expect(report.results[0].diagnostics[0].hint).toContain('stack: ga 8.1+');

@@ -31,7 +31,13 @@ test('its config keeps every key, and their meaning', async () => {
     rules: config.rules,
   });
   expect(await settingsOf('pages/requests.md')).toMatchObject({
-    target: { kind: 'own', version: '6.8.23', engine: 'jvm', javaOptions: ['-Xmx1g'], settings: { 'node.roles': 'master,data' } },
+    target: {
+      kind: 'own',
+      version: '6.8.23',
+      engine: 'jvm',
+      javaOptions: ['-Xmx1g'],
+      settings: { 'node.roles': 'master,data' },
+    },
     crossCheck: 'full',
     strict: true,
   });

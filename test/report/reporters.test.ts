@@ -47,8 +47,13 @@ test('SARIF fits its schema, and names files from the root of the checkout', () 
 });
 
 test('SARIF has what GitHub requires, and leaves out what the baseline lists', () => {
-  const known = result('a.md', 1, 'failed', { known: true, diagnostics: [error('timeout', 'a.md', 2, { known: true })] });
-  const log = JSON.parse(sarifReport(reportOf([known, differing('a.md', 9, { n: [1, 2] })], [error('bad-json', 'b.md', 1)]), VIEW));
+  const known = result('a.md', 1, 'failed', {
+    known: true,
+    diagnostics: [error('timeout', 'a.md', 2, { known: true })],
+  });
+  const log = JSON.parse(
+    sarifReport(reportOf([known, differing('a.md', 9, { n: [1, 2] })], [error('bad-json', 'b.md', 1)]), VIEW),
+  );
   const [{ tool, results }] = log.runs;
   expect(log.$schema).toMatch(/sarif-2\.1\.0/);
   expect(results.map(({ ruleId }) => ruleId)).toEqual(['bad-json', 'response-mismatch']);
@@ -59,7 +64,9 @@ test('SARIF has what GitHub requires, and leaves out what the baseline lists', (
 
 test('a wrong response is one annotation and one alert, with its diff', () => {
   const report = reportOf([differing('a.md', 1, { a: [1, 2], b: [3, 4] })]);
-  expect(githubReport(report, VIEW)).toMatch(/^::error [^\n]*differs in 2 places.*%0A- +"a": 1,%0A.*%0A\+ +"b": 4[^\n]*\n$/);
+  expect(githubReport(report, VIEW)).toMatch(
+    /^::error [^\n]*differs in 2 places.*%0A- +"a": 1,%0A.*%0A\+ +"b": 4[^\n]*\n$/,
+  );
   expect(JSON.parse(sarifReport(report, VIEW)).runs[0].results).toHaveLength(1);
 });
 

@@ -13,11 +13,20 @@ const times = (amount, make) => Array.from({ length: amount }, (_, index) => mak
 
 test('warnings come first and are folded, then what is missing, then the faults of pages', () => {
   const report = reportOf(
-    [failing('a.md', 1, 'request-failed'), ...times(40, (index) => lacking('b.md', 10 * index + 1, 'staff')), lacking('c.md', 1, 'logs')],
+    [
+      failing('a.md', 1, 'request-failed'),
+      ...times(40, (index) => lacking('b.md', 10 * index + 1, 'staff')),
+      lacking('c.md', 1, 'logs'),
+    ],
     times(30, (index) => error('untested-request', 'z.md', index + 1)),
   );
   const text = terminal(report);
-  expect(headsOf(text)).toEqual(['warning[untested-request]', 'error[missing-data]', 'error[missing-data]', 'error[request-failed]']);
+  expect(headsOf(text)).toEqual([
+    'warning[untested-request]',
+    'error[missing-data]',
+    'error[missing-data]',
+    'error[request-failed]',
+  ]);
   expect(text).toContain('29 more untested-request warnings, which --verbose shows: z.md:2, z.md:3');
   expect(text).toContain('the same is missing for 39 more snippets: b.md:11,');
   expect(text.split('\n\n').at(-1)).toMatch(
@@ -29,7 +38,13 @@ test('warnings come first and are folded, then what is missing, then the faults 
 test('snippets that a failure blocks count with its cause', () => {
   const blocked = (file, line) => result(file, line, 'blocked', { scenario: 1, reason: 'the write at line 1 failed' });
   const text = terminal(
-    reportOf([lacking('a.md', 1, 'staff'), blocked('a.md', 5), failing('b.md', 1, 'request-failed'), blocked('b.md', 5), blocked('b.md', 9)]),
+    reportOf([
+      lacking('a.md', 1, 'staff'),
+      blocked('a.md', 5),
+      failing('b.md', 1, 'request-failed'),
+      blocked('b.md', 5),
+      blocked('b.md', 9),
+    ]),
   );
   expect(text).toContain('blocked: 2 snippets from b.md:5 on, because the write at line 1 failed');
   expect(text).toContain('1 fault in 1 page: 1 request-failed\n2 snippets lack data (missing-data): index "staff" (2)');
@@ -82,13 +97,17 @@ test('on several versions, every reporter shows a snippet once', async () => {
   expect(text).toContain(`versions: ${versions}`);
   expect(text).toMatch(/on 9\.1\.0: 1 passed, 0 failed[^]*\n0 passed, 1 failed, 0 skipped, 0 blocked\n$/);
   expect(github(report, VIEW).trim().split('\n')).toEqual([expect.stringContaining(versions)]);
-  expect(JSON.parse(sarif(report, VIEW)).runs[0].results).toMatchObject([{ message: { text: expect.stringContaining(versions) } }]);
+  expect(JSON.parse(sarif(report, VIEW)).runs[0].results).toMatchObject([
+    { message: { text: expect.stringContaining(versions) } },
+  ]);
   const { tests, testsuite } = await parse(junit(report, VIEW));
   expect([tests, testsuite[0].testcase[0].failure[0].message]).toEqual([1, expect.stringContaining(versions)]);
 });
 
 test('a snippet that fails differently on two versions shows both, each with its version', () => {
-  const [old, recent] = [2, 3].map((actual) => differing('a.md', 1, { n: [1, actual] }, { server: `${actual + 5}.0.0` }));
+  const [old, recent] = [2, 3].map((actual) =>
+    differing('a.md', 1, { n: [1, actual] }, { server: `${actual + 5}.0.0` }),
+  );
   expect(terminal(reportOf([old, recent]))).toMatch(/\] on 7\.0\.0: [^]*"n": 2[^]*\] on 8\.0\.0: [^]*"n": 3/);
 });
 

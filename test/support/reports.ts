@@ -4,11 +4,22 @@ import { completed } from '../../src/report/totals.js';
 
 export const spanAt = (file, line, column = 1) => ({ file, line, column, endLine: line, endColumn: column + 1 });
 
-export const error = (rule, file, line, more = {}) => ({ ...diagnostic(rule, spanAt(file, line), `About ${rule}`), ...more });
+export const error = (rule, file, line, more = {}) => ({
+  ...diagnostic(rule, spanAt(file, line), `About ${rule}`),
+  ...more,
+});
 
 export function result(file, line, status, more = {}) {
   const checks = status === 'passed' || status === 'failed' ? ['status'] : [];
-  const planned = { id: `id${line}`, file, line, language: 'console', title: `GET /${line}`, scenario: line, setups: [] };
+  const planned = {
+    id: `id${line}`,
+    file,
+    line,
+    language: 'console',
+    title: `GET /${line}`,
+    scenario: line,
+    setups: [],
+  };
   return { ...planned, status, cached: false, checks, diagnostics: [], ...more };
 }
 

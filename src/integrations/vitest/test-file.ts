@@ -42,8 +42,14 @@ export function testFileOf(plan: PagePlan, facts: PageFacts): string {
 
 /** The other files that a page's verdict depends on. */
 function inputsOf({ page, settings, scenarios }: PagePlan): string[] {
-  const paths = new Set([...page.includes, settings.configPath, ...scenarios.flatMap(setupsOf).map(({ path }) => path)]);
-  return [...paths].filter((path) => path !== undefined).filter((path) => path !== page.source.path && existsSync(path));
+  const paths = new Set([
+    ...page.includes,
+    settings.configPath,
+    ...scenarios.flatMap(setupsOf).map(({ path }) => path),
+  ]);
+  return [...paths]
+    .filter((path) => path !== undefined)
+    .filter((path) => path !== page.source.path && existsSync(path));
 }
 
 /** JavaScript for a value, on one line. */

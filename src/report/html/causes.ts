@@ -43,7 +43,9 @@ export function causeSections({ diagnostics }: Report, snippets: readonly ShownS
     const own = bySection.get(name);
     if (!own) return [];
     const groups = largestGroups(own, ({ cause }) => cause).map(groupElement);
-    return [`<section class="causes"><h2>${heading} <span class="amount">${own.length}</span></h2>\n${groups.join('\n')}</section>`];
+    return [
+      `<section class="causes"><h2>${heading} <span class="amount">${own.length}</span></h2>\n${groups.join('\n')}</section>`,
+    ];
   });
   return sections.join('\n');
 }

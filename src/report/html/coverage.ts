@@ -23,7 +23,11 @@ export function coverageSection(report: Report, snippets: readonly ShownSnippet[
   const untestedBlocks = distinct(findingsOf(report).map(({ finding }) => finding)).filter(isUntestedBlock);
   const items: Item[] = [
     ...snippets.map(itemOf),
-    ...untestedBlocks.map(({ file }) => ({ folder: posix.dirname(file), depth: 'untested' as const, hasFailed: false })),
+    ...untestedBlocks.map(({ file }) => ({
+      folder: posix.dirname(file),
+      depth: 'untested' as const,
+      hasFailed: false,
+    })),
   ];
   const folders = [...groupBy(items, ({ folder }) => folder)].sort(([a], [b]) => (a < b ? -1 : 1));
   const depthHeads = Object.entries(DEPTHS).map(([depth, label]) => `<th><i class="key ${depth}"></i>${label}</th>`);

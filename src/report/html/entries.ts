@@ -72,7 +72,9 @@ function evidenceOf(finding: ShownFinding, { sources }: View): string {
 
 function markedText({ side, parts }: FrameLine): string {
   const tag = MARK_TAGS[side];
-  return parts.map(({ text, isMarked }) => (isMarked ? `<${tag}>${escapeMarkup(text)}</${tag}>` : escapeMarkup(text))).join('');
+  return parts
+    .map(({ text, isMarked }) => (isMarked ? `<${tag}>${escapeMarkup(text)}</${tag}>` : escapeMarkup(text)))
+    .join('');
 }
 
 function sideBySide(lines: readonly FrameLine[]): string {

@@ -70,7 +70,13 @@ function framesOf(findings: readonly ShownFinding[], view: View): string {
 function totalsOf(cases: readonly TestCase[]): Attributes {
   const having = (tag: string): number => cases.filter(({ verdict }) => verdict?.tag === tag).length;
   const time = cases.reduce((sum, { seconds }) => sum + seconds, 0).toFixed(3);
-  return { tests: cases.length, failures: having('failure'), errors: having('error'), skipped: having('skipped'), time };
+  return {
+    tests: cases.length,
+    failures: having('failure'),
+    errors: having('error'),
+    skipped: having('skipped'),
+    time,
+  };
 }
 
 function caseElement({ suite, file, line, name, seconds, verdict, output }: TestCase): string {

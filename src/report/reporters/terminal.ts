@@ -172,9 +172,15 @@ function patchText(patch: string, view: View): string {
 }
 
 function summaryText(report: Report, snippets: readonly ShownSnippet[], view: View): string {
-  const verdict = paint(view, 'bold', paint(view, report.exitCode === 0 ? 'green' : 'red', verdictText(report, snippets)));
+  const verdict = paint(
+    view,
+    'bold',
+    paint(view, report.exitCode === 0 ? 'green' : 'red', verdictText(report, snippets)),
+  );
   if (report.command === 'lint') return verdict;
-  const lines = summaryLines(report, snippets, view.isVerbose).map(({ kind, text }) => paint(view, SUMMARY_STYLES[kind], text));
+  const lines = summaryLines(report, snippets, view.isVerbose).map(({ kind, text }) =>
+    paint(view, SUMMARY_STYLES[kind], text),
+  );
   const advice = updateAdvice(report);
   if (advice !== undefined) lines.push(paint(view, 'dim', advice));
   return [...lines, verdict].join('\n');
