@@ -65,7 +65,6 @@ export interface BareBlock {
   hasCommentCallouts?: boolean;
   /** The AsciiDoc condition, such as `ifdef::legacy[]`, that keeps it from the reader. */
   excludedBy?: string;
-  since?: string;
   diagnostics: Diagnostic[];
 }
 
@@ -80,7 +79,6 @@ export interface Page {
   mode?: 'tutorial' | 'isolated';
   /** The page that this one goes on from, and the line that says so. */
   continues?: { path: string; span: Span };
-  since?: string;
   /** The paths of all other files that reading it depends on, found or not. */
   includes: string[];
   /** The Markdown files that `{include}` made a part of it, each once. */

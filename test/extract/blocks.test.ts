@@ -33,7 +33,7 @@ describe('a block is found, with its annotation, at its own line', () => {
     expect(others).toEqual([]);
     expect(snippet).toMatchObject({
       block: { span: { line: lineOf(page, '```console') } },
-      skip: { reason: 'found' },
+      skip: { text: 'found' },
       steps: [{ target: '/here' }],
     });
   });
@@ -47,7 +47,7 @@ describe('a block is found, with its annotation, at its own line', () => {
     ['marked CONSOLE', listing('js', 'GET /here', 'CONSOLE', 'TEST[skip:found]')],
   ])('%s', async (_, page) => {
     expect(snippetsOf(await planOf(page, 'page.adoc'))).toMatchObject([
-      { block: { span: { line: lineOf(page, '----') } }, skip: { reason: 'found' } },
+      { block: { span: { line: lineOf(page, '----') } }, skip: { text: 'found' } },
     ]);
   });
 });

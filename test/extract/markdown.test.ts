@@ -142,6 +142,13 @@ test('a fence ends with its quote, and loses only its own margin', async () => {
   ]);
 });
 
+test('a long page is read as its parts are', async () => {
+  const part = '> ```console\n> GET /a\n> ```\n\n````markdown\n```console\nGET /no\n```\n````\n';
+  const long = `\`\`\`\`\`{note}\n${part.repeat(70)}\`\`\`\`\`\n${part.repeat(70)}`;
+  const languages = (await blocksOf(long)).map(({ language, diagnostics }) => [language, diagnostics.length]);
+  expect(languages).toEqual(Array.from({ length: 280 }, (_, index) => [index % 2 ? 'markdown' : 'console', 0]));
+});
+
 test('fences that are read without remark are those that remark finds', () => {
   const line = fc
     .tuple(

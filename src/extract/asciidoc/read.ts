@@ -176,9 +176,13 @@ async function contentAt(page: PageState, line: number, diagnostics: Diagnostic[
  * a false condition still run if one of them is annotated, or if a block after them is `continued`.
  */
 function markExcluded(blocks: readonly Block[], unmet: readonly Condition[]): void {
+  const indexAfter = (line: number): number => {
+    const index = lastAtOrBefore(blocks, line, ({ span }) => span.line);
+    return (blocks[index]?.span.line ?? Infinity) <= line ? index + 1 : index;
+  };
   for (const { directive, line, lastLine } of unmet) {
-    const inside = blocks.filter(({ span }) => line < span.line && span.line < lastLine);
-    const next = blocks.find(({ span }) => span.line > lastLine);
+    const inside = blocks.slice(indexAfter(line), indexAfter(lastLine));
+    const next = blocks[indexAfter(lastLine)];
     const isAnnotated = inside.some(({ annotations }) => annotations.length > 0);
     const isContinued = next?.annotations.some(({ text }) => /^TEST\[.*\bcontinued\b/.test(text)) ?? false;
     if (isAnnotated || isContinued) continue;

@@ -17,6 +17,8 @@ const DIRECTIVE_OPTION = /^:([\w-]+):(?:\s+(.*))?$/;
 const MKDOCS_CONTAINER = /^(===|!!!|\?\?\?)([!+]*)\s+(["'\w].*)$/;
 /** A tag of HTML or MDX, a shortcode of Hugo, or a tag of Liquid. */
 const TAG = /<(\/?)([A-Za-z][\w.]*)([^<>]*)>|\{\{[<%]\s*(\/?)\s*([\w/-]+)(.*?)[>%]\}\}|\{%-?\s*(end)?(\w+)(.*?)%\}/g;
+/** A longer line is prose. Searching it for tags that are never closed would take long. */
+const LONGEST_LINE_OF_TAGS = 2000;
 
 /** What the containers that bear on a block are called in the doc systems, in lower case. */
 const TAB_NAMES = ['tab', 'tab-item', 'tabitem', 'tabs.tab', 'applies-item', 'codetab'];
@@ -97,7 +99,7 @@ export class Containers {
   }
 
   private readTags(text: string): boolean {
-    if (!this.inSummaryOf && !/^[<{]/.test(text)) return false;
+    if (text.length > LONGEST_LINE_OF_TAGS || (!this.inSummaryOf && !/^[<{]/.test(text))) return false;
     let prose = '';
     let done = 0;
     const readText = (end: number): void => {

@@ -10,10 +10,11 @@ import { DOCSET_NAMES, docsetOf } from './docset.js';
 import { findFences, readFence, type FencedLines } from './fences.js';
 import { readFrontMatter, type FrontMatter } from './front-matter.js';
 import { includeAt, Includes, isSnippetFile, type IncludeDirective } from './includes.js';
+import { readIndentedCode } from './indented-code.js';
 import { languageNamed } from './info.js';
 import { Prose } from './prose.js';
 import { readTable } from './tables.js';
-import { readIndentedCode, readTaggedCode } from './unfenced.js';
+import { TaggedCode } from './tagged-code.js';
 import type { Variables } from './variables.js';
 
 /** What a page and the files that it includes share while they are read. */
@@ -58,6 +59,7 @@ export async function readMarkdown(source: Source, surroundings: Surroundings): 
 class FileReader {
   private readonly comments: Comments;
   private readonly prose: Prose;
+  private readonly taggedCode: TaggedCode;
 
   constructor(
     private readonly page: PageState,
@@ -69,6 +71,7 @@ class FileReader {
   ) {
     this.comments = new Comments(source, 'markdown');
     this.prose = new Prose(source, page.tracker);
+    this.taggedCode = new TaggedCode(source, this.comments);
   }
 
   async read(): Promise<void> {
@@ -127,7 +130,7 @@ class FileReader {
       // MDX has no indented code.
       const mayBeIndented = lineAbove !== undefined && /^(?: {4}| *\t)/.test(text) && !/\.mdx$/i.test(source.path);
       const indented = mayBeIndented ? readIndentedCode(source, line, lineAbove, limit, comments) : undefined;
-      const code = indented ?? (/^\s*[<{]/.test(text) ? readTaggedCode(source, line, limit, comments) : undefined);
+      const code = indented ?? (/^\s*[<{]/.test(text) ? this.taggedCode.read(line, limit) : undefined);
       if (code) return code;
     }
     return this.page.blocks.length > 0 && text.includes('|') ? readTable(source, line, comments) : undefined;

@@ -1,11 +1,9 @@
-// Code that stands in no fence: in a tag of Hugo, Liquid, HTML or MDX, or merely indented.
+// Code that stands in a tag of Hugo, Liquid, HTML or MDX.
 import { Excerpt } from '../../source/excerpt.js';
 import type { Source } from '../../source/source.js';
 import type { Comments } from '../comments.js';
-import { joinLines } from '../content.js';
 import type { BareBlock } from '../page.js';
 import { LIQUID_RAW_TAG } from './fences.js';
-import { columnsOf, lengthOfColumns } from './indentation.js';
 import { attributeIn, languageNamed } from './info.js';
 
 interface CodeTag {
@@ -57,17 +55,30 @@ const ENTITIES = new Map([
   ['hellip', '…'],
 ]);
 
-/** The code in a tag that opens this line. A tag that is not closed before the line `limit` holds more than code. */
-export function readTaggedCode(source: Source, line: number, limit: number, comments: Comments): BareBlock | undefined {
-  const start = source.lineStart(line) + source.line(line).search(/[<{]/);
-  const head = source.text.slice(start, start + LONGEST_TAG);
-  for (const tag of CODE_TAGS) {
-    const opening = tag.opening.exec(head);
-    if (!opening) continue;
+/** Reads the code in the tags of one file. */
+export class TaggedCode {
+  /** For each kind of tag, the line up to which it is known to have no closing tag. That spares a second search. */
+  private readonly unclosedUpTo = new Map<CodeTag, number>();
+
+  constructor(
+    private readonly source: Source,
+    private readonly comments: Comments,
+  ) {}
+
+  /** The code in a tag that opens this line. A tag that is not closed before the line `limit` holds more than code. */
+  read(line: number, limit: number): BareBlock | undefined {
+    const { source, comments } = this;
+    const start = source.lineStart(line) + source.line(line).search(/[<{]/);
+    const head = source.text.slice(start, start + LONGEST_TAG);
+    const tag = CODE_TAGS.find(({ opening }) => opening.test(head));
+    const opening = tag?.opening.exec(head);
+    if (!tag || !opening || this.unclosedUpTo.get(tag) === limit) return undefined;
     const from = start + opening[0].length;
-    const rest = source.text.slice(from, source.lineStart(limit));
-    const closing = tag.closing.exec(rest);
-    if (!closing) return undefined;
+    const closing = tag.closing.exec(source.text.slice(from, source.lineStart(limit)));
+    if (!closing) {
+      this.unclosedUpTo.set(tag, limit);
+      return undefined;
+    }
 
     const { code, margin } = codeBetween(source, from, from + closing.index);
     const attributes = opening[0] + closing[0];
@@ -84,7 +95,6 @@ export function readTaggedCode(source: Source, line: number, limit: number, comm
       ...comments.after(closingLine),
     };
   }
-  return undefined;
 }
 
 function languageIn(attributes: string): string {
@@ -117,59 +127,4 @@ function decodeHtml(code: Excerpt): Excerpt {
     if (name !== undefined) return ENTITIES.get(name);
     return String.fromCodePoint(decimal === undefined ? parseInt(hexadecimal ?? '', 16) : Number(decimal));
   });
-}
-
-/** Where the content of a list item, a definition, a footnote, or a tab or admonition of MkDocs begins. */
-const ITEM_MARK = /^[ \t]*(?:(?:[-*+:]|\d{1,9}[.)])[ \t]{1,4})+/;
-const INDENTING_MARK = /^[ \t]*(?:===|!!!|\?\?\?|\[\^[^\]]+\]:)/;
-/** Indented text that starts like this is nested markup, which many doc systems allow, and not code. */
-const NESTED_MARKUP = /^\s*(?:<[a-zA-Z/!]|\{\{|\{%|\{:|%|:::|===|!!!|\?\?\?|\||[-*+] |\d+[.)] |!\[)/;
-const CODE_INDENT = 4;
-
-/** The indented code that starts on this line, which follows a blank one. It must end before the line `limit`. */
-export function readIndentedCode(
-  source: Source,
-  first: number,
-  lineAbove: string,
-  limit: number,
-  comments: Comments,
-): BareBlock | undefined {
-  const least = contentColumnOf(lineAbove) + CODE_INDENT;
-  const columns = columnsOf(source.line(first));
-  if (columns < least || NESTED_MARKUP.test(source.line(first))) return undefined;
-  let last = first;
-  for (let line = first + 1; line <= source.lineCount; line++) {
-    const text = source.line(line);
-    if (text.trim() === '') continue;
-    if (columnsOf(text) < least) break;
-    // Indented text that leads up to an indented fence or include is prose.
-    if (line >= limit || /^\s*:::/.test(text)) return undefined;
-    last = line;
-  }
-  const innerAnnotations: Excerpt[] = [];
-  const lines: Excerpt[] = [];
-  for (let line = first; line <= last; line++) {
-    const annotation = comments.inside(line, '');
-    if (annotation) innerAnnotations.push(annotation);
-    else lines.push(Excerpt.line(source, line, lengthOfColumns(source.line(line), columns)));
-  }
-  comments.markBlock(first, last);
-  const { annotations, lastLine } = comments.after(last);
-  return {
-    language: '',
-    isUnfenced: true,
-    span: source.lineSpan(first),
-    lastLine,
-    content: joinLines(source, first - 1, lines, false),
-    margin: source.line(first).slice(0, lengthOfColumns(source.line(first), columns)),
-    annotations: [...innerAnnotations, ...annotations],
-    diagnostics: [],
-  };
-}
-
-/** The column at which a paragraph would stand that goes on from this line. */
-function contentColumnOf(line: string): number {
-  if (INDENTING_MARK.test(line)) return columnsOf(line) + CODE_INDENT;
-  const mark = ITEM_MARK.exec(line)?.[0];
-  return columnsOf(mark === undefined ? line : mark.replace(/\S/g, ' '));
 }
