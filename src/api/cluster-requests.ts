@@ -9,8 +9,14 @@ const INDEX_FIELDS = [
   'settings.index.lifecycle.name',
 ];
 
+const METADATA_FILTER = ['data_stream', ...INDEX_FIELDS.map((field) => `indices.*.${field}`)]
+  .map((field) => `metadata.${field}`)
+  .join(',');
+
 /** The cluster state, unlike the index APIs, leaves out nothing that is hidden or blocked. */
-export const INDEX_METADATA = `/_cluster/state/metadata?filter_path=metadata.data_stream,${INDEX_FIELDS.map((field) => `metadata.indices.*.${field}`).join(',')}`;
+export const WHOLE_METADATA = `/_cluster/state/metadata?filter_path=${METADATA_FILTER}`;
+/** Several times as fast, since the server does not serialize its templates. It lacks the aliases of data streams. */
+export const INDEX_METADATA = `/_cluster/state/metadata/*?expand_wildcards=all&filter_path=${METADATA_FILTER}`;
 
 /** Serverless keeps its cluster state to itself. These three tell the same between them. */
 export const RESOLVED_INDICES = '/_resolve/index/*?expand_wildcards=all';

@@ -1,4 +1,4 @@
-import { ALL_INDICES, FEATURE_RESET } from '../../api/cluster-requests.js';
+import { ALL_INDICES, FEATURE_RESET, indicesAt, inGroups } from '../../api/cluster-requests.js';
 import { SYSTEM_INDEX_WRITES } from '../../api/effects.js';
 import { dig } from '../../api/plain-json.js';
 import type { Reply } from '../../api/reply.js';
@@ -15,6 +15,9 @@ import { Kinds } from './kinds.js';
 import { emptyFileRepositories } from './snapshots.js';
 import { undoAll } from './undo.js';
 
+/** A server makes these again by itself as soon as they are gone. What a page adds to them is undone item by item. */
+const SELF_MADE_INDEX = /^\.(?:inference|secrets-inference|security-\d|geoip_databases)/;
+
 /** The state of a server that is ours alone, and the way back to it. Each kind is listed before it is first written. */
 export class FirstState {
   /** Names a request that was carried out and cannot be undone. */
@@ -23,6 +26,7 @@ export class FirstState {
   private readonly first = new Map<Kind, Items>();
   /** The kinds that may have changed, each with the patterns of the names that may have. */
   private readonly written = new Map<Kind, Set<string>>();
+  private addedSystemIndices: Index[] = [];
   private needsFeatureReset = false;
   /** Whether a page has made an item that looks like one that the server installs by itself. */
   private hasLookalike = false;
@@ -78,6 +82,7 @@ export class FirstState {
   async restore(): Promise<void> {
     if (this.permanentChange) throw new RejectedCallError(0, `${this.permanentChange} cannot be undone`);
     if (!(await this.deleteByWildcard())) await this.undoChanges();
+    await this.deleteSystemIndices();
     if (this.needsFeatureReset) await this.resetFeatures();
     this.written.clear();
     this.needsFeatureReset = false;
@@ -112,11 +117,24 @@ export class FirstState {
     await undoAll(kinds, (kind) => (kind === this.kinds.indices ? this.addedIndices() : this.changesOf(kind)));
   }
 
+  /** System indices are set aside, since their features must first delete the items that they keep in them. */
   private async addedIndices(): Promise<Change[]> {
     const first = this.first.get(this.kinds.indices);
-    const added: Index[] = [...(await this.kinds.indices.list()).values()].filter(({ name }) => !first?.has(name));
-    this.needsFeatureReset ||= added.some(({ isSystem }) => isSystem);
+    const added = [...(await this.kinds.indices.list()).values()].filter(({ name }) => !first?.has(name));
+    this.addedSystemIndices = added.filter(({ name, isSystem }) => isSystem && !SELF_MADE_INDEX.test(name));
     return added.filter(({ isSystem }) => !isSystem).map((index) => ({ name: index.name, now: index }));
+  }
+
+  /** Deleting them is much faster than resetting every feature, but not every server allows it. */
+  private async deleteSystemIndices(): Promise<void> {
+    const indices = this.addedSystemIndices;
+    this.addedSystemIndices = [];
+    this.needsFeatureReset ||= indices.some(({ isStream }) => isStream);
+    if (this.needsFeatureReset) return;
+    for (const names of inGroups(indices.map(({ name }) => name))) {
+      const answer = await this.client.call('DELETE', indicesAt(names)).catch(unlessRejected);
+      this.needsFeatureReset ||= answer === undefined;
+    }
   }
 
   private async changesOf(kind: Kind): Promise<Change[]> {
@@ -130,7 +148,7 @@ export class FirstState {
     });
   }
 
-  /** Only this API may delete a system index. Before 7.13 there is none, and those indices are deleted like any other. */
+  /** This deletes every system index. Before 7.13 there is no such API, and deleting the added indices has to do. */
   private async resetFeatures(): Promise<void> {
     if (isAtLeast(this.identity.version, '7.13.0')) {
       await this.client.call('POST', FEATURE_RESET);

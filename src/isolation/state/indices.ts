@@ -7,6 +7,7 @@ import {
   indicesAt,
   inGroups,
   RESOLVED_INDICES,
+  WHOLE_METADATA,
 } from '../../api/cluster-requests.js';
 import { INDEX_NOUN } from '../../api/resources.js';
 import type { Client } from '../../server/client.js';
@@ -75,16 +76,15 @@ export function namesOf({ name, aliases, backingIndices }: Index): string[] {
   return [name, ...aliases, ...backingIndices];
 }
 
-/** Indices and data streams. Their aliases go with them. Undoing deletes those that were added, but no system index. */
+/** Indices and data streams. Their aliases go with them. Undoing deletes those that were added. */
 export function indexKind(client: Client, { isServerless }: Identity): Kind<Index> {
   return {
     noun: INDEX_NOUN,
     list: async () => indicesIn(await (isServerless ? serverlessMetadata(client) : clusterMetadata(client))),
     async undo(changes) {
       const added = changes.filter(({ was }) => was === undefined).map(({ now }) => now as Index);
-      const deletable = added.filter(({ isSystem }) => !isSystem);
-      for (const { name, isStream } of deletable) if (isStream) await client.call('DELETE', dataStreamAt(name));
-      const names = deletable.filter(({ isStream }) => !isStream).map(({ name }) => name);
+      for (const { name, isStream } of added) if (isStream) await client.call('DELETE', dataStreamAt(name));
+      const names = added.filter(({ isStream }) => !isStream).map(({ name }) => name);
       for (const group of inGroups(names)) await deleteIndices(client, group);
     },
   };
@@ -101,9 +101,16 @@ async function deleteIndices(client: Client, names: readonly string[]): Promise<
 }
 
 async function clusterMetadata(client: Client): Promise<Metadata> {
-  const state = await client.call<{ metadata?: Metadata }>('GET', INDEX_METADATA);
-  if (!state) throw new RejectedCallError(404, 'the server does not show its cluster state');
-  return state.metadata ?? {};
+  const read = async (target: string): Promise<Metadata> => {
+    const state = await client.call<{ metadata?: Metadata }>('GET', target);
+    if (!state) throw new RejectedCallError(404, 'the server does not show its cluster state');
+    return state.metadata ?? {};
+  };
+  const metadata = await read(INDEX_METADATA);
+  const hasStreams =
+    Object.keys(metadata.data_stream?.data_stream ?? {}).length > 0 ||
+    Object.keys(metadata.indices ?? {}).some((name) => name.includes('.ds-'));
+  return hasStreams ? read(WHOLE_METADATA) : metadata;
 }
 
 /** Puts together what the cluster state would say, from the APIs that Serverless has. */
@@ -127,7 +134,11 @@ async function serverlessMetadata(client: Client): Promise<Metadata> {
     const backing = resolved.indices.filter(({ data_stream }) => data_stream === name);
     return [name, { hidden: name.startsWith('.'), indices: backing.map((index) => ({ index_name: index.name })) }];
   });
-  const aliases = resolved.aliases.map(({ name, indices }) => [name, { data_streams: indices }] as const);
+  const streamOf = new Map(resolved.indices.map(({ name, data_stream }) => [name, data_stream]));
+  // The alias of a data stream lists either the stream or its backing indices, depending on the version.
+  const aliases = resolved.aliases.map(({ name, indices }) => {
+    return [name, { data_streams: indices.map((index) => streamOf.get(index) ?? index) }] as const;
+  });
   return {
     indices: Object.fromEntries(indices),
     data_stream: { data_stream: Object.fromEntries(streams), data_stream_aliases: Object.fromEntries(aliases) },
