@@ -110,27 +110,26 @@ function certaintyOf({ block, annotations }: PageBlock, position: Position, mayG
   if (block.table) return certaintyOfTable(block, position);
   const { group, isAdjacent, next } = position;
   const { text } = block.content;
-  const { spelling } = group.request;
-  if (!mayShowAnswer(block.language) || text.trim() === '' || spelling === 'embedded') return undefined;
+  if (!mayShowAnswer(block.language) || text.trim() === '' || group.request.spelling === 'embedded') return undefined;
 
   const cue = cueOf(block);
   const hasLook = looksLikeAnswer(text);
+  const isNear = isAdjacent && !startsNewTopic(block);
   const isFirst = group.responses.length === 0;
-  const isSaidToBe = cue === 'response' || (cue === 'mixed' && hasLook) || isPastedOutput(text);
-  // Elastic's pages have a language for responses. On others, the answer's own look is all that many give.
-  const isPlain = hasLook && cue === 'none' && isFirst && (spelling !== 'console' || block.language === 'console');
-  const isCommand = /^(?:bash|sh|shell|zsh)$/.test(block.language) && cue !== 'response' && !hasLook;
-  if (isCommand) return undefined;
-  if (mayGuess && isAdjacent && !startsNewTopic(block) && (isSaidToBe || isPlain)) return 'guessed';
+  const isAnnounced = cue === 'response' || (cue === 'mixed' && hasLook) || isPastedOutput(text);
+  // Elastic's pages have a language for responses. On others, the look of the answer is often all that says so.
+  const hasNoOtherMark = group.request.spelling !== 'console' || block.language === 'console';
+  const speaksForItself = hasLook && cue === 'none' && isFirst && hasNoOtherMark;
+  if (mayGuess && isNear && (isAnnounced || speaksForItself)) return 'guessed';
 
   if (next?.role === 'response') return undefined;
-  if (hasLook && (isAdjacent || cue === 'response')) return 'unclear';
-  if (startsNewTopic(block) && cue !== 'response') return undefined;
+  if (hasLook) return isAdjacent || isAnnounced ? 'unclear' : undefined;
   const isJson = /^\s*\{/.test(text);
-  const isUnlabelled = isAdjacent && isFirst && cue === 'none' && block.prose.length === 0;
-  if (mayGuess)
-    return isSaidToBe || (isJson && ((cue === 'mixed' && isAdjacent) || isUnlabelled)) ? 'unclear' : undefined;
-  return isSaidToBe && isAdjacent && isFirst ? 'unclear' : undefined;
+  if (!isNear)
+    return mayGuess && isJson && cueIn(block.prose.at(-1) ?? '') === 'response' && isFirst ? 'unclear' : undefined;
+  const isUnlabelled = cue === 'none' && block.prose.length === 0;
+  const mayBeAnswer = isAnnounced || (mayGuess && isJson && (cue === 'mixed' || isUnlabelled));
+  return mayBeAnswer && isFirst ? 'unclear' : undefined;
 }
 
 function certaintyOfTable(block: Block, { group, isAdjacent }: Position): Certainty | undefined {

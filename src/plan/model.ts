@@ -47,6 +47,7 @@ export type SkipKind =
   | 'kibana'
   | 'fragment'
   | 'query-synopsis'
+  | 'syntax-summary'
   | 'placeholder'
   | 'curl-option'
   | 'curl-glob'
@@ -79,8 +80,6 @@ export interface Snippet {
   omitted: { span: Span; skip: Skip }[];
   /** Whether a block that cannot be read seems to hold a write. */
   mayWrite: boolean;
-  /** The text of an `esql` block, as it is sent. */
-  query?: Excerpt;
   responses: Expected[];
   /** The last line of its last response. */
   lastLine: number;

@@ -10,6 +10,7 @@ import { codeOf, commandsOf, PROCESSING_COMMANDS, queryStarts, SOURCE_COMMANDS }
 import { parseSql } from '../syntax/sql.js';
 import type { Request, RequestStep } from '../syntax/steps.js';
 import type { Skip } from './model.js';
+import { syntaxLabelOf } from './response-cues.js';
 import type { WrittenRequest } from './written.js';
 
 /** `[, …]`, `[OPTIONAL]`, `...` and `<name>`, as syntax summaries write them. `[METADATA _id]` is the syntax of 8.12. */
@@ -29,7 +30,8 @@ export function esqlRequests(
   const starts = queryStarts(whole.text);
   return starts.map((start, index) => {
     const query = whole.slice(start, starts[index + 1]);
-    const isSummary = !showsResult && (isUnderSyntaxLabel(block) || ESQL_PLACEHOLDER.test(codeOf(query.text, 'esql')));
+    const isSummary =
+      !showsResult && (syntaxLabelOf(block) === 'alone' || ESQL_PLACEHOLDER.test(codeOf(query.text, 'esql')));
     return { step: stepOf(esqlRequest, query), skip: whyNotAQuery(query, isSummary) };
   });
 }
@@ -49,7 +51,7 @@ export function sqlRequests(block: Block, text: Excerpt): WrittenRequest[] {
   if (statements.length === 0) return [{ step: stepOf(sqlRequest, text), skip: { kind: 'query-synopsis' } }];
   return statements.map(({ query, result }) => {
     const code = codeOf(query.text, 'sql');
-    const isSummary = !result && (isUnderSyntaxLabel(block) || SQL_PLACEHOLDER.test(code));
+    const isSummary = !result && (syntaxLabelOf(block) === 'alone' || SQL_PLACEHOLDER.test(code));
     return {
       step: stepOf(sqlRequest, query),
       skip: isSummary ? { kind: 'query-synopsis' } : unboundParameterIn(code),
@@ -67,10 +69,6 @@ function stepOf(request: (query: string) => Request, query: Excerpt): RequestSte
   const start = Math.max(codeOf(query.text, 'esql').search(/\S/), 0);
   const firstLine = query.slice(start).lines()[0] ?? query;
   return { kind: 'request', ...request(query.text.trimEnd()), span: firstLine.span(), query };
-}
-
-function isUnderSyntaxLabel({ prose, headings, title }: Block): boolean {
-  return /^\W*(?:syntax|synopsis)\W*$/i.test(title ?? prose.at(-1) ?? headings.at(-1) ?? '');
 }
 
 /** docs-builder shows a trailing ` # text` as a callout. */

@@ -45,6 +45,13 @@ export function startsNewTopic({ headings }: Block): boolean {
   return headings.some((heading) => !['response', 'mixed'].includes(cueIn(heading)));
 }
 
+/** How the page calls a block the syntax of something, if it does: by that word alone, or in a sentence. */
+export function syntaxLabelOf(block: Block): 'alone' | 'in-sentence' | undefined {
+  const label = block.title ?? block.prose.at(-1) ?? block.headings.at(-1) ?? '';
+  if (/^\W*(?:syntax|synopsis)\W*$/i.test(label)) return 'alone';
+  return /\b(?:syntax|general form\w*)\b/i.test(lastSentenceOf(block)) ? 'in-sentence' : undefined;
+}
+
 export function isCalledBody(block: Block): boolean {
   return cueOf(block) === 'input' && labelsOf(block).some((label) => /\b(?:body|payload)\b/i.test(label));
 }

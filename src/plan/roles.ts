@@ -4,21 +4,32 @@ import type { Settings } from '../config/settings.js';
 import { attempt } from '../diagnostics/diagnostic.js';
 import type { Block, Page } from '../extract/page.js';
 import { parseAnnotations, type Annotations } from '../syntax/annotations.js';
-import { firstCodeLine, isMeantForConsole, requestLinesIn, startsWithRequest } from '../syntax/console.js';
+import {
+  firstCodeLine,
+  holdsRequestLine,
+  isMeantForConsole,
+  requestLinesIn,
+  startsWithRequest,
+} from '../syntax/console.js';
 import { embeddedQueries } from '../syntax/embedded.js';
 import { isPastedOutput, looksLikeAnswer } from '../syntax/output.js';
 import type { CurlCommand } from '../syntax/shell.js';
 import type { Substitution } from '../syntax/substitution.js';
 import { textOf } from './block-text.js';
 import { mayHoldShell, type CurlInputs } from './curl-inputs.js';
-import { meantLanguage, namesElasticsearch, RESPONSE_LANGUAGES } from './languages.js';
+import { isPlainLanguage, meantLanguage, namesElasticsearch, RESPONSE_LANGUAGES } from './languages.js';
 import { elasticsearchTest, type RequestLine } from './recipient.js';
 
 /** An `untested` block holds a request that does not run. A `prose` block may still turn out to be a response. */
 export type Role = 'request' | 'setup' | 'teardown' | 'response' | 'untested' | 'prose';
 
-/** How a block spells its requests. `terminal` is a shell session that has none for us, and `other` is for another server. */
-export type Spelling = 'console' | 'esql' | FurtherLanguage | 'terminal' | 'other';
+/**
+ * How a block spells its requests. The last three never run:
+ * - `terminal` is a shell session with no request for us.
+ * - `after-prose` has a request somewhere below its first line.
+ * - `other` has requests for something other than Elasticsearch.
+ */
+export type Spelling = 'console' | 'esql' | FurtherLanguage | 'terminal' | 'after-prose' | 'other';
 
 export interface PageBlock {
   block: Block;
@@ -33,6 +44,7 @@ export interface PageBlock {
 
 type Annotated = Pick<PageBlock, 'block' | 'annotations' | 'commands'>;
 
+const ELASTICSEARCH_WORDS = /elastic|opensearch|kibana|"(?:mappings|aggs|number_of_shards)"/i;
 const GUESSED_LANGUAGES: readonly FurtherLanguage[] = ['curl', 'http'];
 
 export function assignRoles(
@@ -50,7 +62,7 @@ export function assignRoles(
   });
   const requestLines = annotated.flatMap(requestLinesOf);
   const isAboutElasticsearch =
-    requestLines.length > 0 && (languages !== undefined || /elastic|opensearch|kibana/i.test(page.source.text));
+    requestLines.length > 0 && (languages !== undefined || ELASTICSEARCH_WORDS.test(page.source.text));
   const isOurs = elasticsearchTest(requestLines, isAboutElasticsearch);
   const spelled = annotated.map((one, index) => {
     const commands = one.commands.flatMap((command) => forElasticsearch(command, one.block, isOurs));
@@ -100,7 +112,10 @@ function spellingOf(one: Annotated, hasCurl: boolean, isOurs: (line: RequestLine
   if (hasCurl) return 'curl';
   if (language === 'console' && /^\s*(?:\$ |curl )/.test(content.text)) return 'terminal';
   if (language === 'console' && /^[{"]/.test(firstCodeLine(content.text))) return 'console';
-  return one.commands.length > 0 ? 'other' : undefined;
+  if (one.commands.length > 0) return 'other';
+  // A Markdown block that holds a request shows how to write one.
+  const isPlain = isPlainLanguage(language) && !/^(?:markdown|md)$/.test(language);
+  return isPlain && holdsRequestLine(content.text) ? 'after-prose' : undefined;
 }
 
 function furtherSpellingOf(block: Block, languages: readonly FurtherLanguage[]): Spelling | undefined {

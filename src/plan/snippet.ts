@@ -5,7 +5,7 @@ import { closest } from '../diagnostics/wording.js';
 import type { Excerpt } from '../source/excerpt.js';
 import type { At } from '../syntax/annotations.js';
 import { parseConsoleBlock, requestLinesIn } from '../syntax/console.js';
-import { placeholderInTarget } from '../syntax/placeholders.js';
+import { placeholderIn } from '../syntax/placeholders.js';
 import { requestsOf } from '../syntax/steps.js';
 import { textOf, type Dialect } from './block-text.js';
 import { curlRequests } from './curl.js';
@@ -13,6 +13,7 @@ import type { Group } from './groups.js';
 import type { Setup, Setups, Skip, Snippet } from './model.js';
 import { embeddedRequests, esqlRequests, isEsql, sqlRequests } from './queries.js';
 import { requestWarnings } from './request-lint.js';
+import { syntaxLabelOf } from './response-cues.js';
 import { pairResponses } from './responses.js';
 import { hasTestKeyword, requestLinesOf, type PageBlock } from './roles.js';
 import { isRequest, type Written } from './written.js';
@@ -52,7 +53,7 @@ export function snippetOf(id: string, group: Group, dialect: Dialect, ofPage: Di
     ),
     setups,
     teardowns,
-    skip: markedSkip(request) ?? (isAllSkipped ? (omitted[0]?.skip ?? { kind: 'shell-session' }) : undefined),
+    skip: markedSkip(request) ?? (isAllSkipped ? (omitted[0]?.skip ?? whyEmpty(request)) : undefined),
     diagnostics: [...diagnostics, ...paired.diagnostics],
   };
   for (const step of requestsOf(snippet.steps ?? [])) {
@@ -62,11 +63,12 @@ export function snippetOf(id: string, group: Group, dialect: Dialect, ofPage: Di
   return snippet;
 }
 
-/** Gives nothing for a shell session. Throws a `Problem` at the first fault. */
+/** Gives nothing for a shell session or a syntax summary. Throws a `Problem` at the first fault. */
 function read(group: Group, dialect: Dialect, diagnostics: Diagnostic[]): Written[] {
   const { block, annotations, spelling, commands } = group.request;
   const text = textOf(block, annotations, dialect.substitutions, diagnostics);
   const showsResult = group.responses.some(({ certainty }) => certainty === 'marked');
+  if (isSyntaxSummary(group.request)) return [];
   if (spelling === 'curl') return curlRequests(commands, block.language, diagnostics);
   if (spelling === 'embedded') return embeddedRequests(text, block.language);
   if (languageOf(group.request) === 'esql') return esqlRequests(block, text, showsResult, diagnostics);
@@ -95,10 +97,20 @@ function consoleSteps(
   return steps.map((step): Written => {
     if (step.kind !== 'request') return { step };
     if (/^\/?kbn:/.test(step.target)) return { step, skip: { kind: 'kibana' } };
-    const placeholder = placeholders.get(step) ?? (isAnnotated ? undefined : placeholderInTarget(step.target));
+    const placeholder = placeholders.get(step) ?? (isAnnotated ? undefined : placeholderIn(step));
     const skip = placeholder === undefined ? undefined : ({ kind: 'placeholder', text: placeholder } as const);
     return { step, skip, output: outputs.get(step) };
   });
+}
+
+/** No index has a capital in its name, so below "Syntax:" such a name is a placeholder. */
+function isSyntaxSummary(request: PageBlock): boolean {
+  if (request.annotations.keywords.size > 0 || !syntaxLabelOf(request.block)) return false;
+  return requestLinesOf(request).some(({ target }) => /^\/?[\w-]*[A-Z]/.test(target));
+}
+
+function whyEmpty(request: PageBlock): Skip {
+  return { kind: isSyntaxSummary(request) ? 'syntax-summary' : 'shell-session' };
 }
 
 function languageOf({ spelling, block }: PageBlock): Snippet['language'] {

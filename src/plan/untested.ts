@@ -4,10 +4,8 @@ import { diagnostic, type Diagnostic } from '../diagnostics/diagnostic.js';
 import type { Block } from '../extract/page.js';
 import type { Span } from '../source/source.js';
 import { looksLikeAnswer } from '../syntax/output.js';
-import { isPlainLanguage, meantLanguage } from './languages.js';
+import { meantLanguage } from './languages.js';
 import type { PageBlock } from './roles.js';
-
-const REQUEST_AFTER_PROSE = /^[ \t]*(?:GET|POST|PUT|DELETE) +\S*\b_[a-z]+\S*[ \t]*$/m;
 
 export function uncomparedResponse(span: Span, hint: string): Diagnostic {
   return diagnostic('uncompared-response', span, 'This block looks like a response, but is not compared', { hint });
@@ -48,8 +46,5 @@ function untestedHint({ block, spelling, commands }: PageBlock, areLanguagesOff:
   // Most SQL on the web is for other databases. A drawn table or a pipe shows that this is not.
   if (spelling === 'sql')
     return looksLikeAnswer(content.text) || /^\s*FROM [^]*\|/.test(content.text) ? byConfig : undefined;
-  const isPlain = isPlainLanguage(language) && !/^(?:markdown|md)$/.test(language);
-  return spelling === undefined && isPlain && REQUEST_AFTER_PROSE.test(content.text)
-    ? 'Begin the block with its request, or mark it NOTCONSOLE.'
-    : undefined;
+  return spelling === 'after-prose' ? 'Begin the block with its request, or mark it NOTCONSOLE.' : undefined;
 }

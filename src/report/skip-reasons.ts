@@ -27,6 +27,8 @@ export function skipReason({ kind, text = '' }: Skip): string {
       return 'a fragment: it starts with no source command';
     case 'query-synopsis':
       return 'a syntax summary, not a query';
+    case 'syntax-summary':
+      return 'a synopsis: the page calls it the syntax';
     case 'placeholder':
       return `a synopsis: ${text} is a placeholder`;
     case 'curl-option':

@@ -60,9 +60,15 @@ export function firstCodeLine(text: string): string {
 export function startsWithRequest(text: string): boolean {
   const first = firstCodeLine(text);
   return (
-    /^(?:GET|POST|PUT|DELETE|HEAD|PATCH)[ \t]+(?:[/_<{$]|[a-z.*\d][\w.*,:-]*(?:[/?]|\s*(?:$|[#{]|\/\/)))/.test(first) ||
-    /^(?:get|post|put|delete|head) +(?:[/_][\w/]|[\w.*,:-]+\/)/i.test(first)
+    /^(?:GET|POST|PUT|DELETE|HEAD|PATCH)[ \t]+(?:[/_<{$]|[A-Za-z.*\d][\w.*,:${}-]*(?:[/?]|\s*(?:$|[#{]|\/\/)))/.test(
+      first,
+    ) || /^(?:get|post|put|delete|head) +(?:[/_][\w/]|[\w.*,:-]+\/)/i.test(first)
   );
+}
+
+/** Whether a line further down is plainly a request, as where a block begins with a remark. */
+export function holdsRequestLine(text: string): boolean {
+  return /^[ \t]*(?:GET|POST|PUT|DELETE) +\S*\b_[a-z]+\S*[ \t]*$/m.test(text);
 }
 
 /** Whether a `console` block is meant for Kibana's Console, however faulty. Elsewhere that word means a terminal. */
@@ -202,7 +208,7 @@ class ConsoleParser {
       return isWhole && !followsBulkAction && looksLikeAnswer(ahead);
     }
     const isMisspeltRequest = /^(?:[A-Z]{2,8}\s*[/_]|startyaml)/.test(ahead) && !ahead.startsWith('HTTP/');
-    return this.syntax.isHttp === true && /^[\p{L}\p{N}+=-]/u.test(ahead) && !isMisspeltRequest;
+    return this.syntax.isHttp === true && /^(?:[\p{L}\p{N}+=-]|<!--)/u.test(ahead) && !isMisspeltRequest;
   }
 
   private nextRequestLine(from: number): number {

@@ -91,7 +91,7 @@ export interface Output {
   isAnnounced: boolean;
 }
 
-const COMMENT_OR_BLANK = /^\s*(?:$|#(?!!)|\/\/(?!\s*(?:\.{3}|…))|--\s)/;
+const COMMENT_OR_BLANK = /^\s*(?:$|#(?!!)|\/\/(?!\s*(?:\.{3}|…))|--\s|<!--)/;
 
 /** The output in the text between two requests, without the comments around it. An answer inside comments is kept. */
 export function outputIn(between: Excerpt): Output | undefined {
