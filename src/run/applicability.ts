@@ -1,6 +1,6 @@
 import type { Target } from '../config/target.js';
 import { firstVersionAfter, rulingOut, type Deployment, type Server } from '../extract/applies-to.js';
-import type { Scenario, Snippet } from '../plan/model.js';
+import type { Snippet } from '../plan/model.js';
 import type { Identity } from '../server/identity.js';
 
 /** Why `applies_to` keeps a snippet from a server. */
@@ -43,18 +43,4 @@ export function whyNotApplicable(
 /** A server does not say how it is deployed, so only its address can tell. */
 function deploymentOf(target: Target): Deployment {
   return target.kind === 'url' && ELASTIC_CLOUD_HOST.test(new URL(target.url).hostname) ? 'ess' : 'self';
-}
-
-export function whyTooNew(
-  snippet: Snippet,
-  { settings }: Scenario,
-  version: string,
-): { reason: string; isWorthTrying: boolean } | undefined {
-  const found = whyNotApplicable(snippet, { version, isServerless: false }, settings.target);
-  return (
-    found && {
-      reason: `applies to stack ${found.inapplicable.since} and later, and the server is ${version}`,
-      isWorthTrying: found.isWorthTrying,
-    }
-  );
 }

@@ -4,9 +4,9 @@ import { describe, expect, test } from 'vitest';
 import { lint } from '../../src/index.js';
 import { list } from '../../src/pipeline.js';
 import { openProject } from '../../src/plan/project.js';
-import { bodyText } from '../../src/api/endpoint.js';
+import { bodyText } from '../../src/api/body.js';
 import { fence, folderWith, lineOf, listing, request, response } from '../support/pages.js';
-import { planOf, snippetsOf } from '../support/plans.js';
+import { pageOf, planOf, snippetsOf } from '../support/plans.js';
 
 async function listed(files) {
   const cwd = folderWith(files);
@@ -65,7 +65,8 @@ test('callouts go only at line ends, and stay under callouts=false', async () =>
 
 test('a variable is replaced only under subs=true', async () => {
   const page = `---\nsub:\n  name: x\n---\n${fence('console subs=true', 'GET /{{name}}/{{other}}')}${request('GET /{{name}}')}`;
-  expect(snippetsOf(await planOf(page)).map(({ steps }) => steps[0].target)).toEqual(['/x/{{other}}', '/{{name}}']);
+  const { blocks } = await pageOf(page);
+  expect(blocks.map(({ content }) => content.text)).toEqual(['GET /x/{{other}}\n', 'GET /{{name}}\n']);
 });
 
 describe('a page as people save it reads as the clean one', () => {
