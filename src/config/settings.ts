@@ -12,7 +12,8 @@ import type { Config } from './schema.js';
 import { configPerServer } from './servers.js';
 import { credentialsFrom, targetOf, type Target } from './target.js';
 
-interface Project {
+/** What is found in the folders above a page. */
+interface Location {
   /** A page can include nothing outside this folder. */
   root: string;
   configPath?: string;
@@ -20,7 +21,7 @@ interface Project {
 }
 
 /** All that decides how one page is read, run and judged. */
-export interface Settings extends Project {
+export interface Settings extends Location {
   /** The server that the page runs on. */
   target: Target;
   /** That server, and one more for each further version that the config lists. */
@@ -47,7 +48,9 @@ export interface Settings extends Project {
 /** Finds each page's config file, and lays environment, file, overrides and flags over each other, in that order. */
 export class Configuration {
   private readonly files = new Map<string, Promise<Config>>();
-  private readonly projects = new Map<string, Project>();
+  private readonly locations = new Map<string, Location>();
+  private readonly matchers = new Map<string, picomatch.Matcher>();
+  private readonly environment: Config;
   private readonly flags: Config;
 
   constructor(
@@ -58,68 +61,76 @@ export class Configuration {
     /** Whether a config file that is code may be run. */
     private readonly isTrusted = true,
   ) {
+    this.environment = credentialsFrom(env);
     this.flags = withAbsolutePaths(flags, cwd);
   }
 
   /** The keys that hold for a whole run, as seen from a folder. */
   async forRun(folder: string): Promise<Config> {
-    return mergeLayers([await this.read(this.projectOf(folder).configPath), this.flags]);
+    return mergeLayers([await this.read(this.locationOf(folder).configPath), this.flags]);
   }
 
   async forPage(path: string): Promise<Settings> {
-    const { configPath, root, setups } = this.projectOf(dirname(path));
-    const file = await this.read(configPath);
-    const name = reportedName(path, configPath ? dirname(configPath) : this.cwd);
-    const matches = (globs: string[] = []): boolean =>
-      globs.some((glob) => picomatch.isMatch(name, [glob, `${glob.replace(/\/$/, '')}/**`], { dot: true }));
-    const overrides = (file.overrides ?? []).filter(({ files }) => matches(files));
-    const config = mergeLayers([credentialsFrom(this.env), file, ...overrides, this.flags]);
-    for (const key of ['setups', 'configDir'] as const) {
-      const folder = config[key];
-      if (folder && !existsSync(folder))
-        throw new UsageError(`The ${key} folder ${reportedName(folder, this.cwd)} does not exist.`);
-    }
-    const { crossCheck = 'standard' } = config;
-    const perServer = configPerServer(config);
+    const location = this.locationOf(dirname(path));
+    const file = await this.read(location.configPath);
+    const name = reportedName(path, location.configPath ? dirname(location.configPath) : this.cwd);
+    const overrides = (file.overrides ?? []).filter(({ files }) => this.matches(name, files));
+    const config = mergeLayers([this.environment, file, ...overrides, this.flags]);
+    this.checkFolders(config);
+    const [first, ...others] = configPerServer(config);
+    const target = targetOf(first, this.env);
     return {
-      root,
-      configPath,
-      target: targetOf(perServer[0], this.env),
-      targets: perServer.map((one) => targetOf(one, this.env)),
+      root: location.root,
+      configPath: location.configPath,
+      setups: config.setups ?? location.setups,
+      target,
+      targets: [target, ...others.map((other) => targetOf(other, this.env))],
       languages: config.languages,
       continues: config.continues,
-      setups: config.setups ?? setups,
       mode: config.mode ?? 'auto',
       substitutions: config.substitutions ?? [],
       attributes: config.attributes ?? {},
       allowedWarnings: config.allowedWarnings ?? [],
       tripleQuotes: config.tripleQuotes ?? 'literal',
-      crossCheck: crossCheck === true ? 'standard' : crossCheck || 'off',
+      crossCheck: crossCheckDepth(config),
       maxPages: config.maxPages ?? 100,
       timeoutMs: parseDuration(config.timeout ?? '') ?? 60_000,
       rules: config.rules ?? {},
       strict: config.strict ?? false,
-      isExcluded: matches(file.exclude),
+      isExcluded: this.matches(name, file.exclude ?? []),
       ofPage: (other) => this.forPage(other),
     };
   }
 
-  private projectOf(folder: string): Project {
-    let project = this.projects.get(folder);
-    if (!project) {
-      const configPath = this.explicitFile === undefined ? findConfig(folder) : resolve(this.cwd, this.explicitFile);
-      const checkout = ancestors(folder).find((above) => existsSync(join(above, '.git')));
-      const root =
-        [checkout, configPath && dirname(configPath), this.cwd].find((one) => one && isInside(one, folder)) ?? folder;
-      const candidates = ancestors(folder).filter((above) => isInside(root, above));
-      project = {
-        configPath,
-        root,
-        setups: candidates.map((above) => join(above, 'setups')).find((one) => existsSync(one)),
-      };
-      this.projects.set(folder, project);
+  /** A glob that names a folder matches all that is in it. */
+  private matches(name: string, globs: readonly string[]): boolean {
+    return globs.some((glob) => {
+      const matcher = this.matchers.get(glob) ?? picomatch([glob, `${glob.replace(/\/$/, '')}/**`], { dot: true });
+      this.matchers.set(glob, matcher);
+      return matcher(name);
+    });
+  }
+
+  private checkFolders(config: Config): void {
+    for (const key of ['setups', 'configDir'] as const) {
+      const folder = config[key];
+      if (folder && !existsSync(folder))
+        throw new UsageError(`The ${key} folder ${reportedName(folder, this.cwd)} does not exist.`);
     }
-    return project;
+  }
+
+  private locationOf(folder: string): Location {
+    const known = this.locations.get(folder);
+    if (known) return known;
+    const configPath = this.explicitFile === undefined ? findConfig(folder) : resolve(this.cwd, this.explicitFile);
+    const checkout = ancestors(folder).find((above) => existsSync(join(above, '.git')));
+    const roots = [checkout, configPath && dirname(configPath), this.cwd];
+    const root = roots.find((candidate) => candidate && isInside(candidate, folder)) ?? folder;
+    const upToRoot = ancestors(folder).filter((above) => isInside(root, above));
+    const setups = upToRoot.map((above) => join(above, 'setups')).find((candidate) => existsSync(candidate));
+    const location = { root, configPath, setups };
+    this.locations.set(folder, location);
+    return location;
   }
 
   private async read(path: string | undefined): Promise<Config> {
@@ -128,4 +139,9 @@ export class Configuration {
     this.files.set(path, config);
     return config;
   }
+}
+
+function crossCheckDepth({ crossCheck = true }: Config): Settings['crossCheck'] {
+  if (typeof crossCheck !== 'boolean') return crossCheck;
+  return crossCheck ? 'standard' : 'off';
 }

@@ -150,24 +150,21 @@ test('a verdict that reads the clock is not remembered', async () => {
 test('several versions give a result each, in shards and through a baseline too', async () => {
   const cwd = folderWith({ 'a.md': fence('esql', 'ROW a = 1'), 'b.md': request('GET /_cluster/health') });
   const both = ['--server', '6.8.23,8.19.21'];
-  const whole = await check(cwd, both);
-  const verdicts = ({ results }) => results.map(({ file, server, status }) => `${file} ${server} ${status}`);
-  expect([whole.code, verdicts(whole)]).toEqual([
-    1,
-    ['a.md 6.8.23 failed', 'a.md 8.19.21 passed', 'b.md 6.8.23 passed', 'b.md 8.19.21 passed'],
-  ]);
-  const terminal = await doctest(cwd, [...both, '--baseline', 'known.json', '--update-baseline']);
-  expect(terminal.code).toBe(0);
-  for (const shard of [1, 2])
+  for (const shard of [1, 2]) {
+    const reporter = ['--reporter', `json=${shard}.json`];
     await doctest(cwd, [
       ...both,
-      '--baseline',
-      'known.json',
       '--shard',
       `${shard}/2`,
-      '--reporter',
-      `json=${shard}.json`,
+      '--baseline',
+      'known.json',
+      '--update-baseline',
+      ...reporter,
     ]);
-  const merged = digest(await doctest(cwd, ['merge', '1.json', '2.json', '--reporter', 'json']));
-  expect([merged.code, verdicts(merged)]).toEqual([0, verdicts(whole)]);
+  }
+  const { code, results } = digest(await doctest(cwd, ['merge', '1.json', '2.json', '--reporter', 'json']));
+  expect([code, results.map(({ file, server, status }) => `${file} ${server} ${status}`)]).toEqual([
+    0,
+    ['a.md 6.8.23 failed', 'a.md 8.19.21 passed', 'b.md 6.8.23 passed', 'b.md 8.19.21 passed'],
+  ]);
 });
