@@ -24,7 +24,7 @@ export function atLines(
   }
   const scenarios = plan.scenarios.flatMap((scenario) => {
     const upTo = scenario.snippets.slice(0, scenario.snippets.findLastIndex((snippet) => wanted.has(snippet)) + 1);
-    const needsReads = !scenario.isTutorial || upTo.some(usesAnAnswer);
+    const needsReads = !scenario.isTutorial || upTo.some(({ block }) => usesAnAnswer(block));
     const snippets = upTo.filter((snippet) => wanted.has(snippet) || needsReads || !onlyReads(snippet));
     return snippets.length > 0 ? [{ ...scenario, snippets }] : [];
   });
@@ -32,8 +32,8 @@ export function atLines(
   return { ...plan, scenarios, diagnostics: plan.diagnostics.filter((found) => ofSetups.has(found)) };
 }
 
-export function usesAnAnswer({ block }: Snippet): boolean {
-  return [block.content, ...block.annotations].some(({ text }) => USES_AN_ANSWER.test(text));
+export function usesAnAnswer({ content, annotations }: Block): boolean {
+  return [content, ...annotations].some(({ text }) => USES_AN_ANSWER.test(text));
 }
 
 export function onlyReads({ steps, setups }: Snippet): boolean {
