@@ -5,14 +5,14 @@ import type { Overlay } from './plan/load.js';
 import type { PagePlan } from './plan/model.js';
 import { pagesIncluding, planProject, type ProjectPlan } from './plan/plan-project.js';
 import type { Project } from './plan/project.js';
-import { lintReport, listReport, runReportParts, type RunRecord } from './report/assemble.js';
+import { lintReport, listReport, maskedResults, runReportParts, type RunRecord } from './report/assemble.js';
 import type { Baseline } from './report/baseline-file.js';
 import type { Report } from './report/model.js';
 import { hasNewFailure } from './report/results.js';
 import { completed } from './report/totals.js';
 import { Cache } from './run/cache.js';
 import type { Outcomes } from './run/outcome.js';
-import { recheck } from './run/recheck.js';
+import { recheck, rerunWrongResponses } from './run/recheck.js';
 import { runScenarios, startAhead, type Schedule } from './run/schedule.js';
 import { Servers } from './run/servers.js';
 import { trySkipped } from './run/skipped.js';
@@ -49,9 +49,10 @@ export async function run(project: Project, job: Job): Promise<Done> {
     const isThrough = !record.error && !job.signal?.aborted;
     if (isThrough && job.trySkipped) await trySkipped(plan.scenarios, record.outcomes, schedule);
     if (isThrough && job.update) record = await update(record, project, job, schedule);
+    const rerun = isThrough && job.updateBaseline ? await rerunWrongResponses(record, schedule) : undefined;
     if (!job.kept) record.error ??= await schedule.servers.closeAll();
     const parts = { ...runReportParts(plan, record, job), timing: stopwatch(schedule.servers) };
-    if (job.updateBaseline) await baseline?.rewrite(parts, plan.whole);
+    if (job.updateBaseline) await baseline?.rewrite(parts, plan.whole, rerun ? maskedResults(rerun) : []);
     const report = completed(baseline?.apply(parts, plan.whole, project.config) ?? parts);
     return { report, plans: plan.whole, outcomes: record.outcomes };
   } finally {
@@ -92,7 +93,7 @@ async function openSchedule(project: Project, job: Job, baseline: Baseline | und
     servers: job.kept?.servers ?? new Servers(job),
     cache: job.kept?.cache ?? (await openCache(project, job)),
     workers,
-    keepsServers: [job.kept, job.update, job.trySkipped].some(Boolean),
+    keepsServers: [job.kept, job.update, job.updateBaseline, job.trySkipped].some(Boolean),
     stopsAt: bail ? (scenario, outcomes) => hasNewFailure(scenario, outcomes, baseline) : undefined,
     signal: job.signal,
     progress: job.progress,

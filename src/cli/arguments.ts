@@ -6,7 +6,7 @@ import { didYouMean } from '../diagnostics/wording.js';
 import type { Job } from '../pipeline.js';
 import { FLAG_NAMES, FLAGS, type Flag, type FlagName } from './flags.js';
 
-const COMMANDS = ['lint', 'list', 'server', 'merge', 'init', 'import', 'clean'] as const;
+const COMMANDS = ['lint', 'list', 'server', 'merge', 'init', 'import', 'clean', 'lsp'] as const;
 
 export interface Arguments {
   command: 'run' | 'help' | 'version' | (typeof COMMANDS)[number];

@@ -46,6 +46,8 @@ async function dispatch(args: Arguments, terminal: Terminal): Promise<number> {
       return (await import('./clean.js')).clean(args, terminal);
     case 'import':
       return (await import('./import.js')).importSetups(args, terminal);
+    case 'lsp':
+      return (await import('./lsp.js')).lsp(args, terminal);
     case 'init':
       return (await import('./init.js')).init(args, terminal);
   }

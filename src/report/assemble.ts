@@ -6,7 +6,7 @@ import type { PagePlan } from '../plan/model.js';
 import type { ProjectPlan } from '../plan/plan-project.js';
 import { isIntendedSkip, type Outcomes } from '../run/outcome.js';
 import { foldIncluded } from './included.js';
-import type { Report } from './model.js';
+import type { Report, Result } from './model.js';
 import { lintFindings, plannedResult, resultsOf, serverOf, weighed } from './results.js';
 import { secretsOf, withoutSecrets } from './secrets.js';
 import { completed, type ReportParts } from './totals.js';
@@ -63,6 +63,10 @@ export function runReportParts(plan: ProjectPlan, record: RunRecord, options: Op
     error: interruption(options) ?? serverError ?? nothingToTest(plan, options),
   };
   return masked(parts, plan);
+}
+
+export function maskedResults({ plans, outcomes }: RunRecord): Result[] {
+  return withoutSecrets(resultsOf(plans, outcomes), secretsOf(plans.map(({ settings }) => settings)));
 }
 
 function masked(parts: ReportParts, { whole }: ProjectPlan): ReportParts {

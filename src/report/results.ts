@@ -13,8 +13,6 @@ import { consoleText, curlLine } from './requests.js';
 import { omissionWarnings, skipReason } from './skip-reasons.js';
 import { distinct } from './totals.js';
 
-export const NOT_REACHED_REASON = 'the run ended first';
-
 /** Faults of the markup, which a `skip:` does not excuse. */
 const MARKUP_RULES: Rule[] = [
   'bad-annotation',
@@ -82,7 +80,7 @@ export function resultOf(snippet: Snippet, scenario: Scenario, outcome: Outcome 
   const planned = plannedResult(snippet, scenario);
   if (!outcome) {
     const diagnostics = weighed(lintOf(snippet, true), settings);
-    return { ...planned, status: 'skipped', reason: NOT_REACHED_REASON, unreached: true, diagnostics };
+    return { ...planned, status: 'skipped', reason: 'the run ended first', unreached: true, diagnostics };
   }
   const found = [...lintOf(snippet, outcome.status === 'skipped'), ...runDiagnosticsOf(outcome)];
   const diagnostics = distinct(weighed(found, settings));
