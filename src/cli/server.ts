@@ -1,5 +1,5 @@
 import { UsageError } from '../diagnostics/errors.js';
-import { fits, startWarm, stopWarm, warmServers, type WarmServer } from '../server/warm/warm.js';
+import { ensureWarm, stopWarm, warmServers, type WarmServer } from '../server/warm/warm.js';
 import { parseDuration } from '../syntax/duration.js';
 import type { Arguments } from './arguments.js';
 import { targetsOf } from './targets.js';
@@ -25,10 +25,7 @@ async function start(paths: string[], args: Arguments, terminal: Terminal): Prom
     throw new UsageError('These pages run on a cluster that is named by its URL, so there is no server to start.');
   const idleMs = parseDuration(config.idleTimeout ?? '') ?? DEFAULT_IDLE_MS;
   const context = { env, signal, notify: new Progress(stderr).notify };
-  for (const target of ownTargets) {
-    const running = (await warmServers(env)).find((warm) => fits(warm, target));
-    stdout.write(statusLine(running ?? (await startWarm(target, idleMs, context))));
-  }
+  for (const target of ownTargets) stdout.write(statusLine(await ensureWarm(target, idleMs, context)));
   return 0;
 }
 

@@ -40,7 +40,7 @@ export async function openTunnel(container: Container, port: number): Promise<Tu
     socket.on('error', () => undefined);
     forward(socket, container, port).catch(() => socket.destroy());
   });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
+  await once(server.listen(0, '127.0.0.1').unref(), 'listening');
   return { port: (server.address() as AddressInfo).port, close: () => server.close() };
 }
 

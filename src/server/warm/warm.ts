@@ -1,6 +1,7 @@
 // A run's side of warm servers: finding, leasing, starting and stopping them.
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
+import { cacheFolder } from '../../config/cache-folder.js';
 import { OFFICIAL } from '../../config/choices.js';
 import type { OwnTarget } from '../../config/target.js';
 import { DoctestError, ServerError } from '../../diagnostics/errors.js';
@@ -99,10 +100,26 @@ async function exitMessageFrom(channel: Channel<Answer, Question>): Promise<stri
   return answer && 'exitMessage' in answer ? answer.exitMessage : 'The warm server was stopped.';
 }
 
+/** Gives a warm server that fits the target, and starts one if there is none. */
+export async function ensureWarm(target: OwnTarget, idleMs: number, context: RunContext): Promise<WarmServer> {
+  const find = async (): Promise<WarmServer | undefined> =>
+    (await warmServers(context.env)).find((server) => fits(server, target));
+  try {
+    return (await find()) ?? (await startWarm(target, idleMs, context));
+  } catch (error) {
+    // Of two commands that start the same server at once, the slower finds the entry taken.
+    const started = await find();
+    if (started) return started;
+    throw error;
+  }
+}
+
 /** Starts a daemon, which outlives us, and returns once its server is up. */
-export async function startWarm(target: OwnTarget, idleMs: number, context: RunContext): Promise<WarmServer> {
+async function startWarm(target: OwnTarget, idleMs: number, context: RunContext): Promise<WarmServer> {
   const entry = prepareEntry(hashOf([specOf(target), target.engine]).slice(0, 16), context.env);
-  const options = { cwd: '/', env: context.env, execArgv: [], detached: true, windowsHide: true };
+  // The daemon leaves the working folder, so that the user can delete it.
+  const env = { ...context.env, DOCTEST_CACHE_DIR: cacheFolder(context.env) };
+  const options = { cwd: '/', env, execArgv: [], detached: true, windowsHide: true };
   const daemon = fork(new URL('../../isolation/warm/daemon-main.js', import.meta.url), { ...options, stdio: 'ignore' });
   const started = new Promise<WarmServer>((resolve, reject) => {
     daemon.on('error', reject);
