@@ -4,11 +4,12 @@ import { compileJavaRegex, PatternError, quoteJava } from '../../src/syntax/java
 import { parseJson, parseShownJson } from '../../src/syntax/json-parser.js';
 import { JsonError } from '../../src/syntax/json-scanner.js';
 import { prettyJson, printJson } from '../../src/syntax/json.js';
-import { commandsOf, indicesRead, sortKeysQuery } from '../../src/syntax/query.js';
+import { commandsOf, queryStarts, sortKeysQuery } from '../../src/syntax/query.js';
 import { parseTable } from '../../src/syntax/table.js';
 import { encodeTarget } from '../../src/syntax/url.js';
 import { parseYaml } from '../../src/syntax/yaml.js';
 import { Problem } from '../../src/diagnostics/diagnostic.js';
+import { LANGUAGES } from '../../src/config/choices.js';
 import { SEEDED } from '../support/pages.js';
 import { excerpt, planOf, requestsIn } from '../support/plans.js';
 
@@ -22,6 +23,16 @@ const PIECES = [
     '\t',
     'GET /x\n',
     'startyaml\n',
+    '\n```bash\ncurl localhost:9200/a ',
+    '\n```sql\nSELECT ',
+    '\n```json\nGET /_search\n',
+    " -d '",
+    "'",
+    '`',
+    ' <<E\n',
+    '$(',
+    '${',
+    '"FROM a | LIMIT 1',
     'endyaml',
     '- do:',
     'FROM a',
@@ -69,7 +80,7 @@ test.each([
   ['Console', requestsIn, Problem],
   ['table', (text) => ['markdown', 'psv', 'dsv'].map((style) => parseTable(excerpt(text), style)), Problem],
   ['Java pattern', compileJavaRegex, PatternError],
-  ['ES|QL', (text) => [commandsOf(text), indicesRead(text), sortKeysQuery(text)], Problem],
+  ['ES|QL', (text) => [commandsOf(text), queryStarts(text), sortKeysQuery(text)], Problem],
 ])('the %s parser gives a value or its own error for any text', (_, parse, Expected) => {
   const property = fc.property(anyText, (text) => {
     try {
@@ -84,7 +95,7 @@ test.each([
 test.each(['page.md', 'page.adoc'])('any text can be planned as %s, and each finding lies inside it', async (name) => {
   const property = fc.asyncProperty(anyText, async (raw) => {
     const text = raw.replace(/[\0\r]/g, '');
-    const { diagnostics, scenarios } = await planOf(text, name);
+    const { diagnostics, scenarios } = await planOf(text, name, { languages: [...LANGUAGES] });
     for (const { rule, line, message } of [
       ...diagnostics,
       ...scenarios.flatMap(({ snippets }) => snippets.flatMap((one) => one.diagnostics)),
