@@ -3,24 +3,11 @@ import { expect, test } from 'vitest';
 import { cellAgrees, cellText } from '../../src/compare/cells.js';
 import { parseJson } from '../../src/syntax/json-parser.js';
 import { fromPlain } from '../../src/syntax/json.js';
-import { fence, SEEDED, table } from '../support/pages.js';
-import { replyOf, verdictOf } from '../support/replies.js';
+import { fence, request, SEEDED, table } from '../support/pages.js';
+import { compared, findingsOf, replyOf, resultOf } from '../support/replies.js';
 
-const ANSWER = replyOf({
-  columns: [
-    { name: 'k', type: 'keyword' },
-    { name: 'n', type: 'integer' },
-  ],
-  values: [
-    ['a', 1],
-    ['b', 1],
-    ['c', 2],
-  ],
-});
-const found = async (shown, query = {}) =>
-  (await verdictOf(fence('esql', 'FROM x') + shown, ANSWER, query)).diagnostics.map(
-    ({ rule, message }) => `${rule}: ${message}`,
-  );
+const ANSWER = resultOf('k:keyword | n:integer', ['a', 1], ['b', 1], ['c', 2]);
+const found = (shown, query = 'FROM x', options = {}) => findingsOf(fence('esql', query) + shown, ANSWER, options);
 
 test.each([
   ['double', '0.33', '0.3333', true],
@@ -39,6 +26,20 @@ test.each([
   ['date_nanos', '2020-01-01T00:00:00.000000001Z', '"2020-01-01T00:00:00.000000002Z"', false],
   ['ip', '0:0:0:0:0:0:0:1', '"::1"', true],
   ['geo_point', 'POINT(1.23 4)', '"POINT (1.2345 4.0)"', true],
+  ['keyword', '**a\\_b**', '"a_b"', true],
+  ['keyword', '\\{x\\} \\# \\\\', '"{x} # \\\\"', true],
+  ['keyword', 'a &lt; b&#124;c<br>d', '"a < b|c\\nd"', true],
+  ['keyword', '{"b": 2, "a": [1]}', '"{\\"a\\":[1],\\"b\\":2}"', true],
+  ['keyword', '{"a": 2}', '"{\\"a\\":1}"', false],
+  ['object', '[{"a": 1, "b": 2}, {"a": 3}]', '[{"a":1,"b":2},{"a":3}]', true],
+  ['integer', '\\[1, 2\\]', '[1,2]', true],
+  ['long', '1,234', '1234', true],
+  ['long', '12,34', '1234', false],
+  ['datetime', '1989-11-12 00:00:00.0', '"1989-11-12T00:00:00.000Z"', true],
+  ['interval_day_to_hour', '+17 22:00:00', '"PT430H"', true],
+  ['interval_year_to_month', '-1-2', '"P-1Y-2M"', true],
+  ['interval_year_to_month', '+1-3', '"P1Y2M"', false],
+  ['keyword', '...', '"anything"', true],
 ])('a %s cell %s against %s: %s', (type, cell, actual, agrees) => {
   expect(cellAgrees(cell, parseJson(actual), type, false)).toBe(agrees);
 });
@@ -58,6 +59,55 @@ test.each([
   expect(await found(shown)).toEqual(messages);
 });
 
+test.each(['k | n', '`k` | `n`', '**k** | **n**', 'K | N', 'k (keyword) | n (integer)', '`k`: keyword | **n:integer**', 'k | n (pieces)'])(
+  'a table with the headers %s is the result',
+  async (header) => {
+    expect(await found(table(header, 'a | 1', 'b | 1', 'c | 2'))).toEqual([]);
+    expect(await found(table(header, 'a | 1', 'b | 1', 'c | 3'))).toEqual(['response-mismatch: Row 3, column "n" differs']);
+  },
+);
+
+test('a type in parentheses is compared', async () => {
+  expect(await found(table('k (keyword) | n (double)'))).toEqual(['response-mismatch: The column "n" has another type']);
+});
+
+test.each([
+  ['one of its columns', table('k | Count', 'a | 7'), ['uncompared-response']],
+  ['its values', table('Key | Count', 'a | many'), ['uncompared-response']],
+  ['its shape', table('Key | Count', 'x | 7'), ['uncompared-response']],
+  ['nothing of it', table('Command | Purpose', 'STATS | aggregates | a cell too many'), []],
+])('an untyped table that has %s is not compared', async (_, shown, rules) => {
+  const { diagnostics, isCompared } = await compared(fence('esql', 'FROM x') + shown, ANSWER);
+  expect([diagnostics.map(({ rule }) => rule), isCompared]).toEqual([rules, false]);
+});
+
+test("a typed table with another query's columns gets one finding", async () => {
+  expect(await found(table('year:keyword', '2020'))).toEqual([expect.stringMatching(/^unrelated-response/)]);
+});
+
+test('a row of ... says that rows are left out', async () => {
+  expect(await found(table('k:keyword | n:integer', 'a | 1', '...'))).toEqual([]);
+  expect(await found(table('k:keyword | n:integer', 'a | 2', '… | …'))).toHaveLength(1);
+});
+
+test('a table after a request for text is compared with the same query in JSON', async () => {
+  const page = request('POST /_query?format=txt\n{"query": "FROM x"}') + table('k:keyword | n:long', 'a | 1', 'b | 1', 'c | 3');
+  expect(await findingsOf(page, replyOf('k|n\n', 'text/plain'), { probed: ANSWER })).toEqual([
+    'response-mismatch: Row 3, column "n" differs',
+  ]);
+});
+
+test.each([
+  ['k | n:i\n--+--\na|1\nb   |1\nc|2', []],
+  ['+---+---+\n| k | n |\n+---+---+\n| a | 1 |\n| b | 1 |\n| c | 2 |\n+---+---+', []],
+  ['k|n\n-+-\nb|1\na|1\nc|2', []],
+  ['k|n\n-+-\nc|2\na|1\nb|1', [expect.stringMatching(/^row-order/)]],
+  ['k  |n\n---+-\na|z|1\nb  |1\nc  |2', ['response-mismatch: Row 1, column "k" differs']],
+])("SQL's drawn table is compared by cell, and ties may swap: %#", async (shown, findings) => {
+  const page = request('POST /_sql\n{"query": "SELECT k, n FROM x ORDER BY n"}') + fence('text', shown, 'TESTRESPONSE');
+  expect(await findingsOf(page, ANSWER)).toEqual(findings);
+});
+
 test('a row that stands twice is named at both places', async () => {
   expect(await found(table('k:keyword | n:integer', 'a | 1', 'a | 1', 'c | 2'))).toEqual([
     expect.stringContaining('Row 2, column "k"'),
@@ -66,18 +116,18 @@ test('a row that stands twice is named at both places', async () => {
 });
 
 test('after a sort, order counts, but not among ties', async () => {
-  const rank = (row) => [0, 0, 2][row];
-  expect(await found(table('k:keyword | n:integer', 'b | 1', 'a | 1', 'c | 2'), { rank })).toEqual([]);
-  expect(await found(table('k:keyword | n:integer', 'a | 1', 'c | 2', 'b | 1'), { rank })).toEqual([
+  const probed = resultOf('key:integer', [1], [1], [2]);
+  expect(await found(table('k:keyword | n:integer', 'b | 1', 'a | 1', 'c | 2'), 'FROM x | SORT n', { probed })).toEqual([]);
+  expect(await found(table('k:keyword | n:integer', 'a | 1', 'c | 2', 'b | 1'), 'FROM x | SORT n', { probed })).toEqual([
     expect.stringMatching(/^row-order/),
   ]);
 });
 
 test('of a volatile query, only the columns are compared', async () => {
-  expect(await found(table('k:keyword | n:integer', 'x | 9'), { isVolatile: true })).toEqual([
+  expect(await found(table('k:keyword | n:integer', 'x | 9'), 'FROM x | SAMPLE 0.5')).toEqual([
     expect.stringMatching(/^volatile-query/),
   ]);
-  expect(await found(table('y:keyword', 'x'), { isVolatile: true })).toEqual([
+  expect(await found(table('y:keyword | n:integer', 'x | 9'), 'FROM x | SAMPLE 0.5')).toEqual([
     expect.stringMatching(/^response-mismatch/),
   ]);
 });
