@@ -42,7 +42,7 @@ function hunksOf(source: Source, edits: readonly Edit[]): Hunk[] {
   const hunks: Hunk[] = [];
   for (const edit of edits) {
     const first = source.lineAt(edit.from);
-    const last = source.lineAt(edit.to);
+    const last = source.lineAt(removesLines(edit) ? edit.to - 1 : edit.to);
     const previous = hunks.at(-1);
     if (previous && first <= previous.last) {
       previous.last = Math.max(previous.last, last);
@@ -50,6 +50,10 @@ function hunksOf(source: Source, edits: readonly Edit[]): Hunk[] {
     } else hunks.push({ first, last, edits: [edit] });
   }
   return hunks;
+}
+
+function removesLines({ source, from, to, text }: Edit): boolean {
+  return text === '' && to > from && source.text[to - 1] === '\n' && from === source.lineStart(source.lineAt(from));
 }
 
 function diffIn(source: Source, blockLines: ReadonlySet<number>, hunks: readonly Hunk[]): DiffLine[] {
@@ -61,7 +65,7 @@ function diffIn(source: Source, blockLines: ReadonlySet<number>, hunks: readonly
     const hunk = hunkAt.get(line);
     done = hunk?.last ?? line;
     if (!hunk) diff.push({ side: 'both', text: source.line(line), file: source.file, line, marks: [] });
-    // An edit that ends a line also touches the next one, which may be the closing fence.
+    // Lines that are put in at the end of the block touch its closing fence, which is no part of the diff.
     else diff.push(...linesOfHunk(source, hunk).filter((one) => one.side !== 'both' || blockLines.has(one.line ?? 0)));
   }
   return diff;
@@ -69,7 +73,7 @@ function diffIn(source: Source, blockLines: ReadonlySet<number>, hunks: readonly
 
 function linesOfHunk(source: Source, { first, last, edits }: Hunk): DiffLine[] {
   const start = source.lineStart(first);
-  const pageText = source.text.slice(start, source.lineEnd(last));
+  const pageText = `${source.text.slice(start, source.lineEnd(last))}\n`;
   const pageMarks: Mark[] = [];
   const answerMarks: Mark[] = [];
   let answerText = '';
@@ -89,9 +93,11 @@ function linesOfHunk(source: Source, { first, last, edits }: Hunk): DiffLine[] {
   return merged(page, markedLines(answerText, answerMarks, 'answer', source.file));
 }
 
+/** Each line of `whole` ends in a line end. */
 function markedLines(whole: string, marks: readonly Mark[], side: DiffLine['side'], file: string): DiffLine[] {
   let offset = 0;
-  return whole.split('\n').map((text) => {
+  const lines = whole.split('\n').slice(0, -1);
+  return lines.map((text) => {
     const lineStart = offset;
     offset += text.length + 1;
     const own = marks.flatMap(({ start, end }) => {

@@ -51,14 +51,6 @@ export function jsonAgrees(shown: Json, actual: Json, variables: Variables = new
   return findingsOf(shown, actual, { variables, isRounded }, []).length === 0;
 }
 
-export function compareJson(
-  shown: Json,
-  actual: Json,
-  rules: { stash: Variables; tokenKeys: readonly string[]; isRounded: boolean },
-): JsonDifference[] {
-  return compareValues(shown, actual, { variables: rules.stash, isRounded: rules.isRounded }).differences;
-}
-
 function isDifference(finding: Finding): finding is JsonDifference {
   return finding.kind !== 'generated-id';
 }

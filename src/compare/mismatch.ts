@@ -70,7 +70,7 @@ function ofJson(difference: JsonDifference, text: Excerpt, varying: VaryingValue
   return { kind, path, span, expected, actual: printJson(actual, true), varies: varying.varies(path, actual) };
 }
 
-export function spanOfJson(difference: JsonDifference, text: Excerpt): Span {
+function spanOfJson(difference: JsonDifference, text: Excerpt): Span {
   const spanOf = ({ start, end }: Placed): Span => text.span(start, end);
   if (difference.kind === 'surplus') return spanOf(difference.place);
   if (difference.kind !== 'lacking') return spanOf(difference.shown);
@@ -108,7 +108,7 @@ function ofTable(difference: TableDifference, result: QueryResult, varying: Vary
   }
 }
 
-export function spanOfTable(difference: TableDifference): Span {
+function spanOfTable(difference: TableDifference): Span {
   if (difference.kind === 'cell') return difference.shown.span();
   return 'index' in difference ? difference.shown.cell.span() : difference.shown.whole.trim().span();
 }
@@ -136,7 +136,7 @@ function ofLine(difference: LineDifference, text: Excerpt, lines: LineComparison
   }
 }
 
-export function spanOfLine(difference: LineDifference, text: Excerpt): Span {
+function spanOfLine(difference: LineDifference, text: Excerpt): Span {
   const line = difference.kind === 'lacking-row' ? (difference.after ?? text.trim().lines()[0]) : difference.shown;
   return (line ?? text).trim().span();
 }

@@ -163,4 +163,3 @@ function isRelatedText(shown: string, answer: string): boolean {
   const answerWords = new Set(wordsOf(answer));
   return wordsOf(shown).some((word) => answerWords.has(word));
 }
-export type { Mismatch } from './mismatch.js';

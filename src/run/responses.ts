@@ -1,4 +1,5 @@
 // Gathers what the comparer must know of a request, and asks the server what its answer alone does not tell.
+import { STATUS_CODES } from 'node:http';
 import { describe } from '../api/describe.js';
 import { queryIn, type Query } from '../api/query.js';
 import type { Reply } from '../api/reply.js';
@@ -18,10 +19,6 @@ import { jsonString, printJson, type Json } from '../syntax/json.js';
 import { codeOf, isSorted, isVolatile, sortKeysQuery } from '../syntax/query.js';
 import type { Request } from '../syntax/steps.js';
 import { parseTarget } from '../syntax/url.js';
-import { STATUS_CODES } from 'node:http';
-import { diagnosticsOf } from '../report/differences.js';
-import type { Diagnostic } from '../diagnostics/diagnostic.js';
-import type { Session } from './session.js';
 
 export interface ResponseContext {
   stash: Variables;
@@ -34,23 +31,8 @@ export interface ResponseContext {
   ask(request: Request, span: Span): Promise<Reply>;
 }
 
-export async function checkResponse(
-  expected: Expected,
-  request: Request,
-  reply: Reply,
-  given: ResponseContext | Session,
-): Promise<ComparedResponse & { diagnostics: Diagnostic[] }> {
-  const old = given as unknown as { stash: Variables; stage: { writes: Request[] }; ask: ResponseContext['ask'] };
-  const context =
-    'usesStandIn' in given
-      ? (given as ResponseContext)
-      : { stash: old.stash, isTutorial: false, usesStandIn: false, writes: old.stage.writes, ask: old.ask.bind(old) };
-  const compared = await check(expected, request, reply, context);
-  return { ...compared, diagnostics: diagnosticsOf(compared.comparison) };
-}
-
 /** Holds an answer against a response block. Throws a `Problem`. */
-async function check(
+export async function checkResponse(
   expected: Expected,
   request: Request,
   reply: Reply,

@@ -30,8 +30,7 @@ export function whyLeaveBlock(mismatch: Mismatch, outcome: Outcome): NoUpdate | 
 }
 
 function answerFault({ reply, likelyCause, usesStandIn }: Mismatch, outcome: Outcome): Kind | undefined {
-  if (outcome.diagnostics.some(({ rule }) => rule === 'format-mismatch' || rule === 'cursor-mismatch'))
-    return 'inconsistent';
+  if (outcome.inconsistencies.length > 0) return 'inconsistent';
   const hidesFailure = outcome.diagnostics.some(({ rule }) => rule === 'partial-failure' || rule === 'missing-item');
   if (!reply.isOk || hidesFailure || FAILURE_IN_ANSWER.test(reply.text)) return 'server-error';
   if (/cbor|smile|arrow/.test(reply.contentType)) return 'binary';

@@ -8,8 +8,6 @@ import { filesOf, snippetsByKey, type Checked, type CheckedSnippet, type Recheck
 import { proposeEdits, staleResponsesOf } from './propose.js';
 import { overlayOf, provePage, type EditedFiles } from './prove.js';
 
-export type { Checked };
-
 export interface UpdateOptions {
   /** Proves the edits and gives their diff, but writes nothing. */
   dryRun?: boolean;

@@ -9,7 +9,10 @@ const ASK = request('GET /x');
 async function diffOf(page, reply) {
   const { diff } = (await compared(page, reply)).comparison;
   const marked = ({ text, marks }) =>
-    marks.reduceRight((line, { start, end }) => `${line.slice(0, start)}«${line.slice(start, end)}»${line.slice(end)}`, text);
+    marks.reduceRight(
+      (line, { start, end }) => `${line.slice(0, start)}«${line.slice(start, end)}»${line.slice(end)}`,
+      text,
+    );
   return diff.map((one) => `${SIGNS[one.side]}${String(one.line ?? '').padStart(2)} ${marked(one)}`);
 }
 
@@ -46,13 +49,9 @@ test('a table shows the cells that differ, and the row that is too many', async 
 
 test('a drawn table keeps the widths of the page', async () => {
   const page = ASK + response('name  |n\n------+-\nDune  |1');
-  expect(await diffOf(page, replyOf('   name   | n \n----------+---\nKim       |1  \nUbik      |2  \n', 'text/plain'))).toEqual([
-    '  6 name  |n',
-    '  7 ------+-',
-    '- 8 «Dune»  |1',
-    '+   «Kim»   |1',
-    '+   «Ubik      |2»',
-  ]);
+  expect(
+    await diffOf(page, replyOf('   name   | n \n----------+---\nKim       |1  \nUbik      |2  \n', 'text/plain')),
+  ).toEqual(['  6 name  |n', '  7 ------+-', '- 8 «Dune»  |1', '+   «Kim»   |1', '+   «Ubik      |2»']);
 });
 
 test('an empty or unrelated block is shown against the whole answer, and a long answer is cut', async () => {

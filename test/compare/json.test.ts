@@ -28,7 +28,7 @@ test.each([
 test.each([
   ['{"a": 9007199254740993}', '{"a":9007199254740992}', 'a differs'],
   ['{"a": "1"}', '{"a":1}', 'a differs'],
-  ['{"a": null}', '{}', 'The server sends no a'],
+  ['{"a": null, "b": 1}', '{"b":1}', 'The server sends no a'],
   ['{}', '{"a":null}', 'The page lacks a'],
   ['{}', '{"__proto__":1}', 'The page lacks __proto__'],
   ['{"a": [1, 3]}', '{"a":[1,2,3]}', 'The page lacks a[1]'],
@@ -54,7 +54,10 @@ test.each([
   ['a line comment', '{\n  // ...\n  "aggregations": { "most": { "value": 40 } }\n}'],
   ['a comment in words', '{\n  "aggregations": { "most": { "value": 40 } }\n  # and more …\n}'],
   ['a comment for a value', '{ "_shards": /* ... */, "hits": {...}, "aggregations": { "most": { "value": 40 } } }'],
-  ['a comment in a list', '{ "hits": { "hits": [ // ...\n { "_id": "2" }], ... }, "aggregations": { "most": { "value": 40 } }, ... }'],
+  [
+    'a comment in a list',
+    '{ "hits": { "hits": [ // ...\n { "_id": "2" }], ... }, "aggregations": { "most": { "value": 40 } }, ... }',
+  ],
   ['a quoted member', '{ "...": "...", "aggregations": { "most": { "value": 40 } } }'],
   ['an answer that is cut off', '{ "aggregations": { "most": {\n  "value": 40,\n  ...'],
   ['an excerpt', '"aggregations": { "most": { "value": 40 } }'],
@@ -71,7 +74,9 @@ test('a remark that only ends in dots leaves nothing out', async () => {
 });
 
 test('an answer that breaks off with no ellipsis is named, and one missing brace is a slip', async () => {
-  expect(await messages('{ "hits": { "total": { "value": 2 }', SEARCH)).toEqual([expect.stringContaining('only a part')]);
+  expect(await messages('{ "hits": { "total": { "value": 2 }', SEARCH)).toEqual([
+    expect.stringContaining('only a part'),
+  ]);
   await expect(messages('{ "a": { "b": 1 }', {})).rejects.toThrow('the block ends');
 });
 

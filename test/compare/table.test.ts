@@ -59,16 +59,25 @@ test.each([
   expect(await found(shown)).toEqual(messages);
 });
 
-test.each(['k | n', '`k` | `n`', '**k** | **n**', 'K | N', 'k (keyword) | n (integer)', '`k`: keyword | **n:integer**', 'k | n (pieces)'])(
-  'a table with the headers %s is the result',
-  async (header) => {
-    expect(await found(table(header, 'a | 1', 'b | 1', 'c | 2'))).toEqual([]);
-    expect(await found(table(header, 'a | 1', 'b | 1', 'c | 3'))).toEqual(['response-mismatch: Row 3, column "n" differs']);
-  },
-);
+test.each([
+  'k | n',
+  '`k` | `n`',
+  '**k** | **n**',
+  'K | N',
+  'k (keyword) | n (integer)',
+  '`k`: keyword | **n:integer**',
+  'k | n (pieces)',
+])('a table with the headers %s is the result', async (header) => {
+  expect(await found(table(header, 'a | 1', 'b | 1', 'c | 2'))).toEqual([]);
+  expect(await found(table(header, 'a | 1', 'b | 1', 'c | 3'))).toEqual([
+    'response-mismatch: Row 3, column "n" differs',
+  ]);
+});
 
 test('a type in parentheses is compared', async () => {
-  expect(await found(table('k (keyword) | n (double)'))).toEqual(['response-mismatch: The column "n" has another type']);
+  expect(await found(table('k (keyword) | n (double)'))).toEqual([
+    'response-mismatch: The column "n" has another type',
+  ]);
 });
 
 test.each([
@@ -91,7 +100,8 @@ test('a row of ... says that rows are left out', async () => {
 });
 
 test('a table after a request for text is compared with the same query in JSON', async () => {
-  const page = request('POST /_query?format=txt\n{"query": "FROM x"}') + table('k:keyword | n:long', 'a | 1', 'b | 1', 'c | 3');
+  const page =
+    request('POST /_query?format=txt\n{"query": "FROM x"}') + table('k:keyword | n:long', 'a | 1', 'b | 1', 'c | 3');
   expect(await findingsOf(page, replyOf('k|n\n', 'text/plain'), { probed: ANSWER })).toEqual([
     'response-mismatch: Row 3, column "n" differs',
   ]);
@@ -117,10 +127,12 @@ test('a row that stands twice is named at both places', async () => {
 
 test('after a sort, order counts, but not among ties', async () => {
   const probed = resultOf('key:integer', [1], [1], [2]);
-  expect(await found(table('k:keyword | n:integer', 'b | 1', 'a | 1', 'c | 2'), 'FROM x | SORT n', { probed })).toEqual([]);
-  expect(await found(table('k:keyword | n:integer', 'a | 1', 'c | 2', 'b | 1'), 'FROM x | SORT n', { probed })).toEqual([
-    expect.stringMatching(/^row-order/),
-  ]);
+  expect(await found(table('k:keyword | n:integer', 'b | 1', 'a | 1', 'c | 2'), 'FROM x | SORT n', { probed })).toEqual(
+    [],
+  );
+  expect(await found(table('k:keyword | n:integer', 'a | 1', 'c | 2', 'b | 1'), 'FROM x | SORT n', { probed })).toEqual(
+    [expect.stringMatching(/^row-order/)],
+  );
 });
 
 test('of a volatile query, only the columns are compared', async () => {

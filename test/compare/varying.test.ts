@@ -45,7 +45,8 @@ test("a document's or a result's own field is compared, whatever its name", asyn
 
 test('a tutorial may show another generated id and number of copies, and gives the pair of ids', async () => {
   const page = (id, failed) =>
-    request('POST /x/_doc\n{}') + response(`{ "_id": "${id}", "_shards": { "total": 2, "successful": 2, "failed": ${failed} } }`);
+    request('POST /x/_doc\n{}') +
+    response(`{ "_id": "${id}", "_shards": { "total": 2, "successful": 2, "failed": ${failed} } }`);
   const answer = replyOf({ _id: LIVE_ID, _shards: { total: 2, successful: 1, failed: 0 } });
   expect(await compared(page(SHOWN_ID, 0), answer, TUTORIAL)).toMatchObject({
     diagnostics: [],
@@ -73,7 +74,8 @@ test("a search's shards are compared in a tutorial too", async () => {
 });
 
 test("in a tutorial, a node's id may differ as a key, and what is under it is compared", async () => {
-  const page = (count) => request('GET /_nodes') + response(`{ "nodes": { "USpTGYaBSIKbgSUJR2Z9lg": { "n": ${count} } } }`);
+  const page = (count) =>
+    request('GET /_nodes') + response(`{ "nodes": { "USpTGYaBSIKbgSUJR2Z9lg": { "n": ${count} } } }`);
   const answer = replyOf({ nodes: { [NODE_ID]: { n: 1 } } });
   expect(await findingsOf(page(1), answer, TUTORIAL)).toEqual([]);
   expect(await findingsOf(page(2), answer, TUTORIAL)).toEqual(differs(`nodes.${NODE_ID}.n`));
@@ -92,7 +94,8 @@ test('in a tutorial, a time that the server set may differ, and one that the pag
 
 test("in a tutorial, an index's uuid and size may differ in a cat table, and its count may not", async () => {
   const page = (count) =>
-    request('GET /_cat/indices?v') + response(`index uuid docs.count store.size\nx u8FNjxh8Rfy_awN11oDKYQ ${count} 4.1kb`);
+    request('GET /_cat/indices?v') +
+    response(`index uuid docs.count store.size\nx u8FNjxh8Rfy_awN11oDKYQ ${count} 4.1kb`);
   const answer = replyOf(`index uuid docs.count store.size\nx ${NODE_ID} 1 227b\n`, 'text/plain');
   expect(await findingsOf(page(1), answer, TUTORIAL)).toEqual([]);
   expect(await findingsOf(page(2), answer, TUTORIAL)).toEqual(differs('Row 1, column "docs.count"'));
@@ -102,7 +105,8 @@ test("in a tutorial, an index's uuid and size may differ in a cat table, and its
 test('with the stand-in, scores, order and the choice of hits are not compared, but each shared hit is', async () => {
   const hit = (id, score, title) => ({ _id: id, _score: score, _source: { title, vector: [score, 0.5, 0.25] } });
   const hits = (...list) => ({ hits: { total: { value: list.length }, max_score: list[0]._score, hits: list } });
-  const page = (title) => request('GET /x/_search') + response(JSON.stringify(hits(hit('2', 9.5, title), hit('7', 1.5, 'c'))));
+  const page = (title) =>
+    request('GET /x/_search') + response(JSON.stringify(hits(hit('2', 9.5, title), hit('7', 1.5, 'c'))));
   const answer = replyOf(hits(hit('1', 0.7, 'a'), hit('2', 0.6, 'b'), hit('3', 0.1, 'c')));
   const options = { usesStandIn: true };
   expect(await findingsOf(page('b'), answer, options)).toEqual([expect.stringMatching(/^stand-in-scores/)]);

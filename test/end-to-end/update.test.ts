@@ -1,8 +1,9 @@
 import { chmodSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { applyPatch } from 'diff';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { check, problemsOf } from '../support/cli.js';
+import { check, doctest, problemsOf } from '../support/cli.js';
 import { emptyCluster, proxyTo } from '../support/cluster.js';
 import { fence, folderWith, listing, request, response, table } from '../support/pages.js';
 
@@ -68,20 +69,56 @@ test('an empty block is filled, with ... for what varies, and the file keeps its
 });
 
 test('it mends what it can, and says why it leaves the rest', async () => {
-  const page = (count) =>
+  const page = (count, id) =>
     [
       request('GET /_count', 'TEST') + response(`{ "count": ${count}, ... }`),
-      request('POST /a/_doc\n{}') + response('{ "_id": "made-up", ... }'),
+      request('POST /a/_doc\n{}') + response(`{ "_id": ${id}, ... }`),
       request('GET /nothing', 'TEST[catch:missing]') + response('{ "status": 400, ... }'),
       request('GET /nothing') + response(''),
     ].join('');
-  const cwd = folderWith({ 'a.md': page(5) });
+  const cwd = folderWith({ 'a.md': page(5, '"made-up"') });
   const { code, statuses, findings } = await check(cwd, ['--update']);
-  expect([code, statuses, read(cwd)]).toEqual([1, ['passed', 'failed', 'failed', 'failed'], page(0)]);
+  expect([code, statuses, read(cwd)]).toEqual([1, ['passed', 'passed', 'failed', 'failed'], page(0, '...')]);
   expect(findings.filter(({ rule }) => rule === 'not-updated').map(({ message }) => message)).toEqual([
-    expect.stringContaining('from run to run'),
     expect.stringContaining('with an error'),
   ]);
+});
+
+test('a value that changes between two runs becomes ..., and the others are mended', async () => {
+  const query = request(
+    'POST /_query?filter_path=values\n{"query": "ROW n = 2, t = TO_LONG(NOW()) % 100000 | LIMIT 1"}',
+    'TEST',
+  );
+  const cwd = folderWith({ 'a.md': query + response('{ "values": [[1, -1]] }') });
+  expect(problemsOf(await check(cwd, ['--update']))).toEqual([]);
+  expect(read(cwd)).toBe(query + response('{ "values": [[2, ...]] }'));
+});
+
+test('a dry run prints a diff that applies, and writes nothing', async () => {
+  const page = (value) => (fence('esql', 'ROW a = 1') + table('a:integer', value)).replaceAll('\n', '\r\n');
+  const cwd = folderWith({ 'a.md': page('2') });
+  const { stdout } = await doctest(cwd, ['--update', '--dry-run', '--no-cache']);
+  const patch = /^--- a\/a\.md\n\+\+\+ b\/a\.md\n@@.*\n(?:[ +-][^\n]*\r\n)+/m.exec(stdout)[0];
+  expect([read(cwd), applyPatch(page('2'), patch)]).toEqual([page('2'), page('1')]);
+});
+
+test('an included file is mended once, unless that breaks a page outside the run', async () => {
+  const page = (value, file) =>
+    listing('console', `POST /_query?filter_path=values\n{"query": "ROW a = ${value} | LIMIT 1"}`) +
+    listing('console-result', `include::${file}[]`);
+  const answer = (value) => `{ "values": [[${value}]] }\n`;
+  const cwd = folderWith({
+    'doctest.config.json': {},
+    'outside.adoc': page(2, 'contested.json'),
+    'run/a.adoc': page(3, '../contested.json') + page(5, 'agreed.json'),
+    'run/b.adoc': page(5, 'agreed.json'),
+    'contested.json': answer(2),
+    'run/agreed.json': answer(4),
+  });
+  const { statuses, findings, report } = await check(cwd, ['run/', '--update']);
+  expect([statuses, report.updated]).toEqual([['failed', 'passed', 'passed'], ['run/agreed.json']]);
+  expect([read(cwd, 'contested.json'), read(cwd, 'run/agreed.json')]).toEqual([answer(2), answer(5)]);
+  expect(findings.at(-1).message).toContain('outside.adoc:2 includes the same text');
 });
 
 const STALE = fence('esql', 'ROW a = 1') + table('a:integer', '2');

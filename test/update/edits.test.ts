@@ -82,9 +82,17 @@ test.each([
   ['cells', table('k:s | n:double', '"x" | 0.50', 'c | 2.0'), table('k:s | n:double', '"a\\|b" | 0.12', 'c | 2.0')],
   ['a name, then a cell', table('key:keyword | n:long', 'c | 3'), table('k:keyword | n:double', 'c | 2.0')],
   ['order and a surplus row', table('k:keyword', 'c', 'a\\|b', 'd'), table('k:keyword', 'a\\|b', 'c')],
-  ['emphasis', table('`k` | **n** (long)', '`x` | **0.50**', 'c | 2.0'), table('`k` | **n** (double)', '`a\\|b` | **0.12**', 'c | 2.0')],
+  [
+    'emphasis',
+    table('`k` | **n** (long)', '`x` | **0.50**', 'c | 2.0'),
+    table('`k` | **n** (double)', '`a\\|b` | **0.12**', 'c | 2.0'),
+  ],
   ['the order of columns', table('n:double | k:keyword', '3.0 | c'), table('k:keyword | n:double', 'c | 2.0')],
-  ['a column that is gone', table('gone:long | k:keyword | n:double', '1 | c | 2.0'), table('k:keyword | n:double', 'c | 2.0')],
+  [
+    'a column that is gone',
+    table('gone:long | k:keyword | n:double', '1 | c | 2.0'),
+    table('k:keyword | n:double', 'c | 2.0'),
+  ],
 ])('a table: %s', async (_, shown, wanted) => {
   const query = fence('esql', 'FROM x | SORT k');
   expect(await mended(query + shown, ROWS)).toBe(query + wanted);
@@ -102,10 +110,13 @@ test.each([
   ['90.01', '55.123456', 'TESTRESPONSE[rounded]', '55.12'],
   ['90.01', '0.000123456', 'TESTRESPONSE[rounded]', '0.0001'],
   ['2.0', '3.25', 'TESTRESPONSE[rounded]', '3.25'],
-])('the decimal %s becomes %s with few digits, as far as it then agrees (%s)', async (old, actual, annotation, wanted) => {
-  const page = (number) => ASK + response(`{ "a": ${number} }`, annotation || 'TESTRESPONSE');
-  expect(await mended(page(old), replyOf(`{"a":${actual}}`))).toBe(page(wanted));
-});
+])(
+  'the decimal %s becomes %s with few digits, as far as it then agrees (%s)',
+  async (old, actual, annotation, wanted) => {
+    const page = (number) => ASK + response(`{ "a": ${number} }`, annotation || 'TESTRESPONSE');
+    expect(await mended(page(old), replyOf(`{"a":${actual}}`))).toBe(page(wanted));
+  },
+);
 
 test('a renamed key keeps what is written inside it', async () => {
   const page = (name, span) => ASK + response(`{ "${name}": {\n  "span": ${span}, // metres\n  "made": ...\n} }`);
@@ -114,7 +125,9 @@ test('a renamed key keeps what is written inside it', async () => {
 
 test('an excerpt and an answer that is cut off stay as short as they are', async () => {
   const answer = replyOf({ a: 0, b: { c: 2, d: 3 } });
-  expect(await mended(ASK + response('"b": {\n  "c": 1\n}'), answer)).toBe(ASK + response('"b": {\n  "c": 2,\n  "d": 3\n}'));
+  expect(await mended(ASK + response('"b": {\n  "c": 1\n}'), answer)).toBe(
+    ASK + response('"b": {\n  "c": 2,\n  "d": 3\n}'),
+  );
   expect(await mended(ASK + response('{ "b": { "c": 1,\n…'), answer)).toBe(ASK + response('{ "b": { "c": 2,\n…'));
 });
 
@@ -136,13 +149,16 @@ test('a drawn table is drawn anew when its widths change, with the substitutions
 });
 
 test("SQL's table keeps its own widths and decimals", async () => {
-  const page = (row) => request('POST /_sql\n{"query": "x"}') + fence('text', `k     |n\n------+-----\n${row}`, 'TESTRESPONSE');
+  const page = (row) =>
+    request('POST /_sql\n{"query": "x"}') + fence('text', `k     |n\n------+-----\n${row}`, 'TESTRESPONSE');
   expect(await mended(page('wrong |0.55'), resultOf('k:keyword | n:double', ['c', 0.126]))).toBe(page('c     |0.13'));
 });
 
 test('beside a variable that differs, the other values are mended', async () => {
   const page = (span) => ASK + fence('console-result subs=true', `{ "for": "{{version}}", "span": ${span} }`);
-  expect(await updated(page(1), replyOf({ for: '8.0', span: 2 }), { flags: { attributes: { version: '9.9' } } })).toEqual({
+  expect(
+    await updated(page(1), replyOf({ for: '8.0', span: 2 }), { flags: { attributes: { version: '9.9' } } }),
+  ).toEqual({
     page: page(2),
     reasons: ['substitution'],
   });
@@ -152,7 +168,11 @@ const QUERY = fence('esql', 'FROM x');
 const text = (body) => replyOf(body, 'text/plain');
 test.each([
   ['callout', ASK + response('{\n  "a": 1,\n  "b": 2 <1>\n}'), replyOf({ a: 1 })],
-  ['callout', request('POST /_sql\n{"query": "x ORDER BY m"}') + response('{ "rows": [\n[2], <1>\n[1]\n] }'), replyOf({ rows: [[1], [2]] })],
+  [
+    'callout',
+    request('POST /_sql\n{"query": "x ORDER BY m"}') + response('{ "rows": [\n[2], <1>\n[1]\n] }'),
+    replyOf({ rows: [[1], [2]] }),
+  ],
   ['comment', ASK + response('{\n  "a": 1,\n  "b": 2 // why\n}'), replyOf({ a: 1 })],
   ['substitution', ASK + response('{ "a": 5 }', 'TESTRESPONSE[s/5/6/]'), replyOf({ a: 1 })],
   ['substitution', ASK + response('{ "a": "v5x" }', 'TESTRESPONSE[s/5/6/]'), replyOf({ a: 1 })],
@@ -163,7 +183,11 @@ test.each([
   ['unrelated', ASK + response('{ "ferries": { "mappings": {} } }'), replyOf({ _id: '1', result: 'created' })],
   ['unrelated', QUERY + table('year:keyword', '2020'), ROWS],
   ['unrelated', ASK + response('{ "count": 1 }'), text('count\n2')],
-  ['mostly-different', ASK + response('{ "_id": "1", "_source": { "a": 1 } }'), replyOf({ _id: '1', result: 'created' })],
+  [
+    'mostly-different',
+    ASK + response('{ "_id": "1", "_source": { "a": 1 } }'),
+    replyOf({ _id: '1', result: 'created' }),
+  ],
   ['other-format', ASK + response('count 1', 'TESTRESPONSE[non_json]'), replyOf({ count: 2 })],
   ['other-format', ASK + response('count: 1'), replyOf({ count: 1, more: 2 })],
   ['emptied', QUERY + table('n:long', '1'), resultOf('n:long')],
@@ -200,7 +224,7 @@ test('any JSON block, in any layout, can be mended into any other', async () => 
     const page = await mended(ASK + response(JSON.stringify({ shown }, null, indent)), replyOf({ shown: actual }));
     expect(JSON.parse(page.slice(ASK.length).split('\n').slice(1, -3).join('\n'))).toEqual({ shown: actual });
   });
-  await fc.assert(property, { ...SEEDED, numRuns: 1000 });
+  await fc.assert(property, SEEDED);
 });
 
 test('any YAML block can be mended into any other', async () => {

@@ -19,7 +19,7 @@ export function correctionsOf(mismatch: Mismatch, options = AS_ANSWERED): Correc
       return textCorrections(expected, mismatch.comparison, options);
     case 'empty': {
       const lines = answerLines(mismatch, options).map((line) => `${expected.block.margin}${line}\n`);
-      return [{ span: expected.block.span, edits: [{ ...expected.text.range(), text: lines.join('') }] }];
+      return [{ edits: [{ ...expected.text.range(), text: lines.join('') }] }];
     }
     case 'no-table':
     case 'unrelated':

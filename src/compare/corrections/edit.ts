@@ -1,5 +1,4 @@
 import type { SourceRange } from '../../source/excerpt.js';
-import type { Span } from '../../source/source.js';
 import type { Json } from '../../syntax/json.js';
 import type { Path } from '../path.js';
 
@@ -10,7 +9,6 @@ export interface Edit extends SourceRange {
 
 /** The edits that mend one difference, or the members that one object gains and loses. They stand or fall together. */
 export interface Correction {
-  span: Span;
   /** Empty if no edit can mend the difference. */
   edits: Edit[];
   /** Whether the edits move text between lines, and leave behind what stands at the ends of those lines. */

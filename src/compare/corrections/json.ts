@@ -4,7 +4,6 @@ import type { Excerpt } from '../../source/excerpt.js';
 import { ELLIPSIS, get, isCollection, membersOf, prettyJson, printJson, type Json } from '../../syntax/json.js';
 import type { JsonCollection } from '../../syntax/json.js';
 import { jsonAgrees, type JsonDifference } from '../json.js';
-import { spanOfJson } from '../mismatch.js';
 import { withDecimalsOf } from '../numbers.js';
 import type { Path } from '../path.js';
 import { marginAt, reordering, textIn, type Correction, type CorrectionOptions, type Edit } from './edit.js';
@@ -25,13 +24,11 @@ export function jsonCorrections(
   const corrections: Correction[] = [];
   const byParent = new Map<JsonCollection, (Surplus | Lacking)[]>();
   for (const difference of differences) {
-    const span = spanOfJson(difference, text);
-    if (difference.kind === 'value')
-      corrections.push({ span, edits: [valueEdit(expected, difference, style, options)] });
-    else if (difference.kind === 'reference') corrections.push({ span, edits: [] });
+    if (difference.kind === 'value') corrections.push({ edits: [valueEdit(expected, difference, style, options)] });
+    else if (difference.kind === 'reference') corrections.push({ edits: [] });
     else if (difference.kind === 'row-order') {
       const ranges = difference.parent.items.map(({ start, end }) => text.range(start, end));
-      corrections.push({ span, edits: reordering(ranges, difference.partners), movesText: true });
+      corrections.push({ edits: reordering(ranges, difference.partners), movesText: true });
     } else {
       const siblings = byParent.get(difference.parent) ?? [];
       byParent.set(difference.parent, siblings);
@@ -94,7 +91,6 @@ function elementCorrection(
   style: Style,
   options: CorrectionOptions,
 ): Correction {
-  const span = spanOfJson(differences[0] as JsonDifference, text);
   const lacking = new Set(differences.filter((difference) => difference.kind === 'lacking'));
   const dropped = new Set<number>();
   const edits: Edit[] = [];
@@ -106,10 +102,10 @@ function elementCorrection(
     } else dropped.add(surplus.index);
   }
   const added = [...lacking].map((one) => ({ ...one, actual: withWildcards(one.actual, one.path, options) }));
-  if (dropped.size === 0 && added.length === 0) return { span, edits };
+  if (dropped.size === 0 && added.length === 0) return { edits };
   const changes: ElementChanges = { parent, dropped, added };
   const isIndented = kind === 'yaml' && !/[{[]/.test(text.text.charAt(parent.start));
-  return { span, edits: edits.concat(isIndented ? indentedEdits(text, changes) : bracketEdits(text, changes, style)) };
+  return { edits: edits.concat(isIndented ? indentedEdits(text, changes) : bracketEdits(text, changes, style)) };
 }
 
 /** Whether the answer has the page's member under another key. Changing just the key keeps what is written inside. */

@@ -2,7 +2,7 @@ import type { Excerpt, SourceRange } from '../../source/excerpt.js';
 import type { Json } from '../../syntax/json.js';
 import { undecorated, type ShownColumn, type ShownRow, type ShownTable } from '../../syntax/table.js';
 import { cellText, sameType } from '../cells.js';
-import { spanOfTable, type Mismatch } from '../mismatch.js';
+import type { Mismatch } from '../mismatch.js';
 import { withDecimalsOf } from '../numbers.js';
 import type { Column } from '../query-result.js';
 import type { TableDifference } from '../table.js';
@@ -12,17 +12,19 @@ type TableMismatch = Mismatch & { kind: 'table' };
 
 export function tableCorrections(mismatch: TableMismatch, options: CorrectionOptions): Correction[] {
   const { differences } = mismatch.comparison;
-  // Moving the columns rewrites every cell, so the other differences wait for the next round.
+  const hasUnknownColumn = mismatch.comparison.columns.includes(undefined);
   const order = differences.filter(({ kind }) => kind === 'column-order');
-  const canReorder = order.length > 0 && !mismatch.comparison.columns.includes(undefined);
-  const mendable = canReorder ? order : differences.filter(({ kind }) => kind !== 'column-order');
-  return mendable
-    .filter(({ kind }) => kind !== 'repeated-row')
-    .map((difference) => ({
-      span: spanOfTable(difference),
-      edits: editsFor(difference, mismatch, options),
-      movesText: difference.kind === 'row-order',
-    }));
+  const isMendableNow = ({ kind }: TableDifference): boolean => {
+    // Moving the columns rewrites every cell, so the other differences wait for the next round.
+    if (order.length > 0 && !hasUnknownColumn) return kind === 'column-order';
+    // While a column is unknown, a row may be paired with the wrong row of the result.
+    if (hasUnknownColumn && options.isForPage) return kind === 'column-name' || kind === 'column-type';
+    return kind !== 'column-order' && kind !== 'repeated-row';
+  };
+  return differences.filter(isMendableNow).map((difference) => ({
+    edits: editsFor(difference, mismatch, options),
+    movesText: difference.kind === 'row-order',
+  }));
 }
 
 function editsFor(difference: TableDifference, mismatch: TableMismatch, options: CorrectionOptions): Edit[] {

@@ -1,6 +1,5 @@
 import type { Expected } from '../../plan/model.js';
 import { jsonString } from '../../syntax/json.js';
-import { spanOfLine } from '../mismatch.js';
 import type { LineComparison, LineDifference } from '../text-lines.js';
 import { cellEdit, endOfLine, insertion, lineRemoval, reordering } from './edit.js';
 import type { Correction, CorrectionOptions, Edit } from './edit.js';
@@ -8,16 +7,13 @@ import type { Correction, CorrectionOptions, Edit } from './edit.js';
 /** Corrects a text block line by line, and a line cell by cell where it can. */
 export function textCorrections(expected: Expected, lines: LineComparison, options: CorrectionOptions): Correction[] {
   const correctionOf = (difference: LineDifference): Correction => ({
-    span: spanOfLine(difference, expected.text),
     edits: editsFor(difference, expected, lines.isDrawn, options),
     movesText: difference.kind === 'row-order',
   });
-  const corrections = lines.differences.map(correctionOf);
-  const [first] = corrections;
-  if (!first || !needsRedrawing(expected, lines, options)) return corrections;
+  if (!needsRedrawing(expected, lines, options)) return lines.differences.map(correctionOf);
   const redrawn = lines.pairs.map(({ shown, actual }) => ({ ...shown.range(), text: actual.trimEnd() }));
   const ofWholeRows = lines.differences.filter(({ kind }) => kind === 'surplus-row' || kind === 'lacking-row');
-  return [{ span: first.span, edits: redrawn }, ...ofWholeRows.map(correctionOf)];
+  return [{ edits: redrawn }, ...ofWholeRows.map(correctionOf)];
 }
 
 /** When a column of a drawn table grows or shrinks, every line moves. Wildcards would not survive that. */

@@ -1,1 +1,0 @@
-export { javaText, ReferenceFault, resolve, valueAt, type Variables as Stash } from './references.js';
