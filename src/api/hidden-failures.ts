@@ -74,13 +74,14 @@ export const FAILURE_PLACES: readonly FailurePlace[] = [
   { apis: ASYNC_SEARCHES, part: 'search', errors: 'error' },
   { apis: [...TASKS, ...ASYNC_SEARCHES], part: 'request', flag: whenTrue('response.timed_out', 'it timed out') },
   shardsUnder('response._shards', ASYNC_SEARCHES),
-  { apis: ['indices.validate_query'], part: 'query', errors: 'error' },
+
   {
     apis: ['indices.validate_query'],
     part: 'query',
     errors: 'explanations.*.error',
     flag: whenFalse('valid', 'it is not valid'),
   },
+  { apis: ['indices.validate_query'], part: 'query', errors: 'error', flag: whenFalse('valid', 'it is not valid') },
   { apis: ALIAS_WRITES, part: 'action', errors: 'action_results.*.error', flag: whenTrue('errors', 'no reason given') },
   {
     apis: ['esql.query', 'esql.async_query', 'sql.query', 'eql.search'],
@@ -139,7 +140,13 @@ export function hiddenFailures(request: Request, { json }: Reply): HiddenFailure
   // This answer is the user's own document.
   if (api === 'get_source') return [];
   const places = FAILURE_PLACES.filter(({ apis }) => !apis || (api && apis.includes(api)));
-  return places.flatMap((place) => failuresAt(place, json)).filter((failure) => !isExpected(failure, json));
+  const failures = places.flatMap((place) => failuresAt(place, json));
+  // Two places may share a flag. It counts once, and only if neither has an error.
+  const flagged = new Set(failures.flatMap(({ flag }) => flag?.path.join('.') ?? []));
+  const byPlace = new Map(failures.map((failure) => [failure.path.join('.'), failure]));
+  return [...byPlace]
+    .filter(([place, failure]) => !flagged.has(place) && !isExpected(failure, json))
+    .map(([, failure]) => failure);
 }
 
 function failuresAt({ part, errors, flag }: FailurePlace, answer: Json | undefined): HiddenFailure[] {

@@ -58,8 +58,6 @@ const IN_BODY: Partial<Record<ApiName, { kind: TokenKind; keys: string[] }>> = {
 
 const TASK_ID = /^[\w-]+:\d+$/;
 
-export { sqlPathOf as sqlPath };
-
 /** The tokens that an answer gives. The text formats of SQL and ES|QL give theirs in headers. */
 export function tokensIn(request: Request, reply: Reply): Token[] {
   const { api } = describe(request);

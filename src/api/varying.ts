@@ -27,21 +27,24 @@ const OWN_RUN: Partial<Record<string, readonly string[]>> = {
   sql: ASYNC_TIMES,
 };
 
-/** In the answer of any API. */
+/** The ids of nodes and indices, and the times at which things were made, as the answer of any API may have them. */
 const GENERATED = [
   '**._ingest.timestamp',
-  '**._node',
-  '**.node',
-  '**.node_id',
+  '**.hits.*._node',
   '**.index_uuid',
-  '**.uuid',
-  '**.cluster_uuid',
-  '**.creation_date',
-  '**.created_date_millis',
-  '**.modified_date_millis',
+  '**.settings.index.uuid',
+  '**.settings.index.creation_date',
+  'cluster_uuid',
   '**.created_date',
+  '**.created_date_millis',
   '**.modified_date',
+  '**.modified_date_millis',
 ];
+
+/** The same for the APIs that tell of the cluster itself, where no user chooses a key. */
+const GENERATED_BY_CLUSTER = ['**.node', '**.node_id', '**.uuid', 'master_node'];
+const CLUSTER_GROUPS =
+  /^(?:(?:cat|nodes|tasks)\.|cluster\.(?:allocation_explain|state)|snapshot\.(?:get|status)$|indices\.(?:segments|stats))/;
 
 /** A write answers with the number of copies of its shard, which depends on the number of nodes. */
 const COPIES = ['**._shards.total', '**._shards.successful'];
@@ -54,7 +57,12 @@ export function variationIn(request: Request): (path: AnswerPath) => Variation |
   const { api, effect } = describe(request);
   if (api === 'get_source') return () => undefined;
   const always = ['**.took', ...((api && OWN_RUN[groupOf(api)]) ?? [])];
-  const inTutorial = effect === 'query' ? GENERATED : [...GENERATED, ...COPIES];
+  const isOfCluster = effect === 'inspect' && api !== undefined && CLUSTER_GROUPS.test(api);
+  const inTutorial = [
+    ...GENERATED,
+    ...(effect === 'query' ? [] : COPIES),
+    ...(isOfCluster ? GENERATED_BY_CLUSTER : []),
+  ];
   const idPaths = new Set(generatedIdPatterns(request));
   return (path) => {
     if (path.some((key) => USER_DATA.has(key))) return undefined;

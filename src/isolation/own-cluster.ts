@@ -43,7 +43,7 @@ export class OwnCluster implements Cluster {
   ) {}
 
   /** A shared server is one that other processes write to, and that `resetAll` cleans after them. */
-  static async open(start: StartNode, context: RunContext, { isShared = true } = {}): Promise<OwnCluster> {
+  static async open(start: StartNode, context: RunContext, { isShared }: { isShared: boolean }): Promise<OwnCluster> {
     return new OwnCluster(await startServer(start, context, isShared), start, context, isShared);
   }
 
