@@ -21,7 +21,7 @@ import type { Request } from '../syntax/steps.js';
 import { parseTarget } from '../syntax/url.js';
 
 export interface ResponseContext {
-  stash: Variables;
+  variables: Variables;
   isTutorial: boolean;
   /** Whether the answer depends on the inference stand-in. */
   usesStandIn: boolean;
@@ -65,7 +65,7 @@ function rulesFor(request: Request, reply: Reply, query: Query | undefined, cont
     isChosen: spelledIn(context.writes),
   });
   return {
-    variables: context.stash,
+    variables: context.variables,
     varying,
     usesStandIn,
     likelyCause,

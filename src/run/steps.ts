@@ -115,7 +115,7 @@ async function compareResponses({ step, request, reply, shown }: Exchange, sessi
   let findings = NO_FINDINGS;
   for (const expected of shown) {
     const { comparison, mismatch, generatedIds, isCompared } = await checkResponse(expected, request, reply, {
-      stash: session.variables,
+      variables: session.variables,
       isTutorial: session.scenario.isTutorial,
       usesStandIn: session.cluster.usesStandIn?.(request) ?? false,
       writes: session.writes,
