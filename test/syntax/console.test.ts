@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { bodyText } from '../../src/api/endpoint.js';
+import { bodyText } from '../../src/api/body.js';
 import { encodeTarget } from '../../src/syntax/url.js';
 import { requestsIn } from '../support/plans.js';
 
