@@ -28,7 +28,8 @@ const MEASUREMENT_KEY = /(?:^|_)(?:time|timestamp)_in_(?:millis|nanos)$|size_in_
 /** What a search or an inference call answers under these keys depends on the model. */
 const MODEL_OUTPUT_KEYS = new Set<string | number>(
   `_score max_score _rank _explanation highlight inner_hits aggregations count sort _inference_fields
-   values embedding embeddings predicted_value inference_results rerank completion`.split(/\s+/),
+   values embedding embeddings predicted_value inference_results text_embedding sparse_embedding rerank completion
+   model_settings service_settings task_settings chunking_settings`.split(/\s+/),
 );
 
 export class VaryingValues {
@@ -50,6 +51,7 @@ export class VaryingValues {
   }
 
   mayBeLeftOut(path: Path, actual: Json): boolean {
+    if (this.isFromStandIn(path, actual)) return true;
     if (isCollection(actual)) return false;
     if (this.facts.variationAt(path) === 'always') return true;
     return this.facts.isTutorial && !path.includes('_source') && this.isGenerated(path, actual);

@@ -3,12 +3,12 @@ import { around, textIn, type Correction, type Edit } from '../compare/correctio
 import { isRenaming } from '../compare/corrections/json.js';
 import type { JsonDifference } from '../compare/json.js';
 import type { Mismatch } from '../compare/mismatch.js';
+import { markupOf } from '../extract/markups.js';
 import type { Expected } from '../plan/model.js';
 import type { NoUpdate } from '../report/not-updated.js';
 import type { Outcome } from '../run/outcome.js';
 import type { Excerpt, Piece } from '../source/excerpt.js';
 import { get, isCollection, itemsOf, membersOf, type Json } from '../syntax/json.js';
-import { markupOf } from '../extract/page.js';
 
 type Kind = Exclude<NoUpdate['kind'], 'shared' | 'unwritable'>;
 

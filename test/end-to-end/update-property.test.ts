@@ -35,10 +35,13 @@ const IN_ANY_MARKUP = {
 const IN_MARKDOWN = {
   typedTable: (block, values) => block('esql', rowOf(values)) + table('w:keyword | n:integer', `${SLOT} | ${SLOT}`),
   untypedTable: (block, values) => block('esql', rowOf(values)) + table('**w** | `n`', `${SLOT} | ${SLOT}`),
+  inList: (block, values) => `1. Ask:\n\n${IN_ANY_MARKUP.json(block, values).replace(/^(?=.)/gm, '   ')}`,
+};
+/** A json fence is taken for a response only on a page that has no language of its own for responses. */
+const IN_TUTORIAL = {
   curl: (block, values) =>
     block('bash', `curl localhost:9200/_query?filter_path=values --json '${bodyOf(values)}'`) +
     `The response:\n\n${block('json', JSON_ANSWER)}`,
-  inList: (block, values) => `1. Ask:\n\n${IN_ANY_MARKUP.json(block, values).replace(/^(?=.)/gm, '   ')}`,
 };
 /** Snippets that are wrong in a way that no edit of a value mends. They have no slots. */
 const UNMENDABLE = {
@@ -69,7 +72,10 @@ function generatePages() {
     });
   const markdown = pageOf('md', fence, { ...IN_ANY_MARKUP, ...IN_MARKDOWN, ...UNMENDABLE });
   const asciidoc = pageOf('adoc', listing, { ...IN_ANY_MARKUP, ...UNMENDABLE });
-  const pages = fc.sample(fc.oneof(markdown, markdown, asciidoc), { seed: 20, numRuns: 60 });
+  const pages = fc.sample(fc.oneof(markdown, markdown, asciidoc, pageOf('md', fence, IN_TUTORIAL)), {
+    seed: 20,
+    numRuns: 60,
+  });
   return pages.map((page, index) => ({ ...page, name: `${index}.${page.extension}` }));
 }
 

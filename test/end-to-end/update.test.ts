@@ -5,6 +5,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { check, doctest, problemsOf } from '../support/cli.js';
 import { emptyCluster, proxyTo } from '../support/cluster.js';
+import { OLD } from '../support/old-server.js';
 import { fence, folderWith, listing, request, response, table } from '../support/pages.js';
 
 const read = (cwd, name = 'a.md') => readFileSync(join(cwd, name), 'utf8');
@@ -119,6 +120,14 @@ test('an included file is mended once, unless that breaks a page outside the run
   expect([statuses, report.updated]).toEqual([['failed', 'passed', 'passed'], ['run/agreed.json']]);
   expect([read(cwd, 'contested.json'), read(cwd, 'run/agreed.json')]).toEqual([answer(2), answer(5)]);
   expect(findings.at(-1).message).toContain('outside.adoc:2 includes the same text');
+});
+
+test("an SQL table is mended in its query's own block", async () => {
+  const page = (first, second) =>
+    fence('sql', `SELECT 1.0 / 3 AS third, 'x' AS s;\n\n third |  s\n-------+-----\n${first}   |${second}`);
+  const cwd = folderWith({ 'doctest.config.json': { ...OLD, languages: ['sql'] }, 'a.md': page('0.25', 'y') });
+  expect(problemsOf(await check(cwd, ['--update']))).toEqual([]);
+  expect(read(cwd)).toBe(page('0.33', 'x'));
 });
 
 const STALE = fence('esql', 'ROW a = 1') + table('a:integer', '2');
