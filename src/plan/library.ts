@@ -1,6 +1,5 @@
 import { bulkLinesOf } from '../api/setup-requests.js';
 import { fromPlain } from '../syntax/json.js';
-import type { RequestStep } from '../syntax/steps.js';
 import { stepsOfIndex, type IndexData } from './data-setups.js';
 import type { Setup } from './model.js';
 
@@ -57,7 +56,3 @@ export const LIBRARY: Setup = {
   responses: [],
   diagnostics: [],
 };
-
-export function librarySteps(isTyped: boolean): RequestStep[] {
-  return stepsOfIndex(INDEX, isTyped ? '6.8.0' : undefined);
-}

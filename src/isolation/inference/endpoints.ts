@@ -1,17 +1,21 @@
 import { createEndpointRequest, deleteEndpointRequest } from '../../api/inference-requests.js';
 import { Reply } from '../../api/reply.js';
 import { closest } from '../../diagnostics/wording.js';
-import { get, jsonString, printJson, scalarOf, withMembers, type Json } from '../../syntax/json.js';
+import { get, jsonString, membersOf, printJson, scalarOf, withMembers, type Json } from '../../syntax/json.js';
 import type { Request } from '../../syntax/steps.js';
-import { BUILT_IN_IDS, guessedTask, type Reference } from './references.js';
+import { BUILT_IN_IDS, guessedTask, mentions, type Reference } from './references.js';
 import { isTask, type StandInService, type Task } from './service.js';
 
 const DEFAULT_DIMENSIONS = 384;
 /** No endpoint can be created under an id that begins with a dot, so such an id gets this before it. */
 const ALIAS_PREFIX = 'doctest-stand-in';
 const VALID_ID = /^\.?[a-z0-9](?:[a-z0-9_.-]*[a-z0-9])?$/;
-/** The services whose models run in the cluster or in Elastic's cloud, and so may be missing. */
-const HOSTED_SERVICES = ['elasticsearch', 'elser', 'elastic'];
+/**
+ * How the server turns down a sound definition: its model is not in the cluster, or the length and similarity of its
+ * vectors are unknown because the service was not called.
+ */
+const NEEDS_MODEL = /does not match any models|Cannot find deployment|No known trained model|field is missing for task_type/;
+const SECRET_SETTING = /_key$|secret|_json$/;
 
 /** Sends a request to the server, within the time limit of the page's request that it serves. */
 export type Send = (request: Request) => Promise<Reply>;
@@ -82,16 +86,15 @@ export class Endpoints {
     if (this.byId.get(id)?.ofPage) return send(request);
     if (this.byId.has(id)) await this.remove(id, send);
     const checked = await send(request);
-    const [definition] = request.body;
-    if (!checked.isOk && !(isTask(task) && lacksOnlyModel(definition, checked))) return checked;
     if (!isTask(task)) {
-      this.leaveToServer(id);
+      if (checked.isOk) this.leaveToServer(id);
       return checked;
     }
-    if (checked.isOk) await this.remove(id, send);
+    if (!checked.isOk && !NEEDS_MODEL.test(checked.text)) return checked;
+    // The server may have stored a definition although it answered with an error.
+    await this.remove(id, send);
 
-    const asWritten = withMembers(definition, { inference_id: jsonString(id), task_type: jsonString(task) });
-    const ofPage = (checked.isOk ? checked.json : undefined) ?? asWritten;
+    const ofPage = (checked.isOk ? checked.json : undefined) ?? shownDefinition(request.body[0], id, task);
     const given = scalarOf(get(ofPage, 'service_settings', 'dimensions'));
     const dimensions = Number(given ?? DEFAULT_DIMENSIONS);
     const endpoint = { task, dimensions, hasFixedDimensions: given !== undefined, lastUse: '', ofPage };
@@ -105,8 +108,7 @@ export class Endpoints {
     const endpoint = this.byId.get(id);
     if (!endpoint) return DEFAULT_DIMENSIONS;
     if (endpoint.hasFixedDimensions) return endpoint.dimensions;
-    const words = new Set(endpoint.lastUse.split(/[^\w@-]+/));
-    const field = [...this.vectorFields].findLast(([name]) => name.split('.').every((part) => words.has(part)));
+    const field = [...this.vectorFields].findLast(([name]) => mentions(endpoint.lastUse, name));
     return field?.[1] ?? endpoint.dimensions;
   }
 
@@ -116,11 +118,23 @@ export class Endpoints {
     const listed = reply.contentType.includes('json') ? get(reply.json, 'endpoints') : undefined;
     let { text } = reply;
     if (listed?.type === 'array') {
-      const items = listed.items.map((item) => this.byId.get(scalarOf(get(item, 'inference_id')) ?? '')?.ofPage ?? item);
-      text = printJson(withMembers(reply.json, { endpoints: { ...listed, items } }));
+      text = printJson(withMembers(reply.json, { endpoints: { ...listed, items: this.listedForPage(listed.items) } }));
     }
     text = text.replaceAll(`${ALIAS_PREFIX}.`, '.');
     return text === reply.text ? reply : withText(reply, text);
+  }
+
+  private listedForPage(items: readonly Json[]): Json[] {
+    const idOf = (item: Json): string => scalarOf(get(item, 'inference_id')) ?? '';
+    const aliasesOfListed = new Set(items.map((item) => ALIAS_PREFIX + idOf(item)));
+    return items
+      .filter((item) => !aliasesOfListed.has(idOf(item)))
+      .map((item) => {
+        const ofPage = this.byId.get(idOf(item))?.ofPage;
+        // An item with no settings was cut by `filter_path`, and must not get them back.
+        if (ofPage && !get(item, 'service_settings')) return withMembers(item, { service: get(item, 'service') && get(ofPage, 'service') });
+        return ofPage ?? item;
+      });
   }
 
   private async create(id: string, endpoint: Endpoint, send: Send): Promise<Reply> {
@@ -141,10 +155,15 @@ export class Endpoints {
   }
 }
 
-/** Whether the server found no fault in a definition, except that its model is not there. */
-function lacksOnlyModel(definition: Json | undefined, reply: Reply): boolean {
-  const isHosted = HOSTED_SERVICES.includes(scalarOf(get(definition, 'service')) ?? '');
-  return isHosted && !/validation|parse/.test(scalarOf(get(reply.json, 'error', 'type')) ?? '');
+/** The server shows a definition with its id and task, and without its secrets. */
+function shownDefinition(written: Json | undefined, id: string, task: Task): Json {
+  const settings = get(written, 'service_settings');
+  const secrets = membersOf(settings).filter(({ key }) => SECRET_SETTING.test(key.value));
+  return withMembers(written, {
+    inference_id: jsonString(id),
+    task_type: jsonString(task),
+    service_settings: withMembers(settings, Object.fromEntries(secrets.map(({ key }) => [key.value, undefined]))),
+  });
 }
 
 function withText({ status, headers, warnings }: Reply, text: string): Reply {

@@ -135,6 +135,12 @@ class BodyRewriter {
   }
 }
 
+/** Whether each part of a dotted name stands in a text as a word. */
+export function mentions(text: string, name: string): boolean {
+  const words = new Set(text.split(/[^\p{L}\p{N}_@-]+/u));
+  return name.split('.').every((part) => words.has(part));
+}
+
 /** The fields that a pipeline's inference processors write. */
 export function outputFieldsIn(body: Json): string[] {
   return [...allMembers(body)]

@@ -16,6 +16,7 @@ import type { Cluster } from '../cluster.js';
 import { Endpoints, type Send } from './endpoints.js';
 import {
   guessedTask,
+  mentions,
   outputFieldsIn,
   vectorFieldsIn,
   withResolvedEsql,
@@ -26,7 +27,8 @@ import {
 import { isTask, StandInService } from './service.js';
 
 /** Words in a request or its answer which show that it reads embeddings that were stored earlier. */
-const STORED_EMBEDDINGS = ['_inference_fields', '"embeddings"', 'model_settings', 'query_vector', 'knn('];
+const STORED_EMBEDDINGS = /\b(?:_inference_fields|model_settings|query_vector)\b|"embeddings"|\bKNN\s*\(/i;
+const NO_SETTINGS = { service_settings: undefined, task_settings: fromPlain({}) };
 /** These go on with the answer to an earlier request. */
 const CONTINUATIONS: readonly ApiName[] = ['scroll', 'async_search.get', 'esql.async_query_get'];
 
@@ -149,7 +151,7 @@ class StandInCluster implements Cluster {
     const failure = await this.endpoints.provide({ id, task, isTaskGuessed: call.task === undefined }, '', send);
     if (failure) return failure;
     // The settings in an update are those of the page's service, which the stand-in's endpoint would turn down.
-    const body = call.action === 'update' ? [fromPlain({ task_settings: {} })] : request.body;
+    const body = call.action === 'update' ? [withMembers(request.body[0], NO_SETTINGS)] : request.body;
     const reply = await send({ ...withEndpointId(request, call.id, id), body });
     const isDeleted = call.action === 'delete' && scalarOf(get(reply.json, 'acknowledged')) === 'true';
     if (isDeleted) this.endpoints.leaveToServer(id);
@@ -162,8 +164,8 @@ class StandInCluster implements Cluster {
     const { api } = describe(request);
     if (api !== undefined && CONTINUATIONS.includes(api)) return true;
     if (!isRead(request)) return false;
-    const text = `${bodyText(request) ?? ''}${reply.text}`.toLowerCase();
-    return [...STORED_EMBEDDINGS, ...this.outputFields].some((word) => text.includes(word.toLowerCase()));
+    const text = `${bodyText(request) ?? ''} ${reply.text}`;
+    return STORED_EMBEDDINGS.test(text) || [...this.outputFields].some((field) => mentions(text, field));
   }
 }
 
