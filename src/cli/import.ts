@@ -50,7 +50,10 @@ export async function importSetups(args: Arguments, { cwd, env, signal, stdout, 
     say(`Found ${found} in ${reportedName(fixtures, cwd)}.`);
   }
   const { setups, leftOut } = joined([fromBuild, fromDataSets]);
-  for (const { name, reason } of leftOut) say(`Left out "${name}": ${reason}.`);
+  for (const reason of new Set(leftOut.map((one) => one.reason))) {
+    const names = leftOut.filter((one) => one.reason === reason).map(({ name }) => `"${name}"`);
+    say(`Left out ${names.join(', ')}: ${reason}.`);
+  }
 
   const shownFolder = reportedName(folder, cwd) || '.';
   const results = await writeSetups(setups, folder, args.isForced).catch((error: unknown) => {

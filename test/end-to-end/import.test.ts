@@ -69,7 +69,8 @@ const CHECKOUT = {
       new TestDataset("piers", "mapping-ports.json", "none.csv").noData().withTypeMapping(removeFields("berths")),
       new TestDataset("lost"),
       new EnrichConfig("port_policy", "policy.json", "ports"),
-      new ViewConfig("big_ports", List.of(Cap.VIEWS)),
+      new ViewConfig("big_ports"),
+      new ViewConfig("future_ports", List.of(Cap.TIDES)),
       new TestDataset(name, file)
     );`,
   [`${FIXTURES}/resources/data/ports.csv`]: 'name:keyword,berths:integer\nAby,[2,10]\nOst\\, Old,7\n',
@@ -80,7 +81,8 @@ const CHECKOUT = {
   [`${FIXTURES}/resources/enrich/policy/policy.json`]: { match: { indices: 'ports' } },
   [`${FIXTURES}/resources/views/big_ports.esql`]: 'FROM ports\n| WHERE berths > 5\n',
   'docs/boats.md':
-    request('GET /boats/_count?filter_path=count', 'TEST[setup:bigger_fleet teardown:sink]') + response('{ "count": 4 }'),
+    request('GET /boats/_count?filter_path=count', 'TEST[setup:bigger_fleet teardown:sink]') +
+    response('{ "count": 4 }'),
   'docs/ports.md':
     fence('esql', 'FROM ports | SORT name | KEEP name, berths') +
     table('name:keyword | berths:integer', 'Aby | [2, 10]', 'Ost, Old | 7') +
@@ -107,6 +109,7 @@ test('init and import turn a checkout into a project whose pages pass, and lose 
     '"versioned": it holds the value of Versions.server, which only Gradle knows.',
     '"of_the_cluster": it is defined in code that does not run without Gradle.',
     '"lost": its file mapping-lost.json is missing.',
+    '"future_ports": such a view needs a feature that a server may lack.',
     '"../outside": a file cannot have this name.',
   ]);
   expect(readdirSync(join(cwd, 'docs/setups')).join(' ')).toBe(
@@ -146,10 +149,11 @@ test('data files load on 6.8 too, as they stand, and a row that the server turns
   const cwd = folderWith({
     'setups/notes.ndjson': '{"text": "${price} or $body"}\n',
     'setups/hosts.csv': 'name,address:ip\na,10.0.0.1\nb,10.0.0\n',
-    'page.md':
-      search('notes') + response('{ "hits": { "hits": [{ "_source": { "text": ... } }] } }') + search('hosts'),
+    'page.md': search('notes') + response('{ "hits": { "hits": [{ "_source": { "text": ... } }] } }') + search('hosts'),
   });
   const { statuses, findings } = await check(cwd, ['page.md', '--server', '6.8.23']);
   expect(statuses[0]).toBe('passed');
-  expect(findings.filter(({ severity }) => severity === 'error')).toMatchObject([{ file: 'setups/hosts.csv', line: 3 }]);
+  expect(findings.filter(({ severity }) => severity === 'error')).toMatchObject([
+    { file: 'setups/hosts.csv', line: 3 },
+  ]);
 });

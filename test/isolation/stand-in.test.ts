@@ -28,13 +28,19 @@ class RecordedServer {
     if (method === 'PUT' && body.service !== 'custom') return this.onDefinition(id, body);
     if (method === 'PUT') return reply(200, this.endpoints.set(id, { inference_id: id, ...body }).get(id));
     if (method === 'DELETE') return reply(200, { acknowledged: this.endpoints.delete(id) });
-    if (!this.endpoints.has(id)) return failure(404, 'resource_not_found_exception', `Inference endpoint not found [${id}]`);
+    if (!this.endpoints.has(id))
+      return failure(404, 'resource_not_found_exception', `Inference endpoint not found [${id}]`);
     return reply(200, method === 'GET' ? { endpoints: [this.endpoints.get(id)] } : await this.infer(id, body));
   }
 
   async infer(id, values) {
-    const { service_settings: settings, task_settings: { parameters } } = this.endpoints.get(id);
-    const body = settings.request.replace(/\$\{(\w+)\}/g, (_, name) => JSON.stringify({ ...parameters, ...values }[name]));
+    const {
+      service_settings: settings,
+      task_settings: { parameters },
+    } = this.endpoints.get(id);
+    const body = settings.request.replace(/\$\{(\w+)\}/g, (_, name) =>
+      JSON.stringify({ ...parameters, ...values }[name]),
+    );
     return (await fetch(settings.url, { method: 'POST', body })).json();
   }
 
@@ -61,7 +67,8 @@ async function open() {
 const mapping = (properties) => ({ mappings: { properties } });
 
 describe('the answers', () => {
-  const similarity = (a, b) => denseEmbedding(a, 384).reduce((sum, value, at) => sum + value * denseEmbedding(b, 384)[at], 0);
+  const similarity = (a, b) =>
+    denseEmbedding(a, 384).reduce((sum, value, at) => sum + value * denseEmbedding(b, 384)[at], 0);
 
   test.each(['', 'Grey herons, grey skies.', '鷺'])('to %j are vectors of length 1, and tokens with no dot', (text) => {
     expect(Math.hypot(...denseEmbedding(text, 3))).toBeCloseTo(1);
@@ -80,8 +87,14 @@ describe('the references', () => {
   test.each([
     [{ type: 'semantic_text' }, 'sparse_embedding:.elser-2-elasticsearch'],
     [{ type: 'semantic_text', index_options: { dense_vector: {} } }, 'text_embedding:.jina-embeddings-v5-text-small'],
-    [{ type: 'semantic_text', inference_id: 'my-elser', search_inference_id: 'b' }, 'sparse_embedding:my-elser sparse_embedding:b'],
-    [{ settings: { 'index.semantic_text.default_inference_id': 'a' }, f: { type: 'semantic_text' } }, 'text_embedding:a text_embedding:a'],
+    [
+      { type: 'semantic_text', inference_id: 'my-elser', search_inference_id: 'b' },
+      'sparse_embedding:my-elser sparse_embedding:b',
+    ],
+    [
+      { settings: { 'index.semantic_text.default_inference_id': 'a' }, f: { type: 'semantic_text' } },
+      'text_embedding:a text_embedding:a',
+    ],
     [{ should: [{ sparse_vector: { inference_id: 'a' } }, { sparse_vector: { query: 'b' } }] }, 'sparse_embedding:a'],
     [{ text_expansion: { tokens: { model_id: '.elser_model_2' } } }, 'sparse_embedding:.elser_model_2'],
     [{ query_vector_builder: { text_embedding: { model_id: 'a' } } }, 'text_embedding:a'],
@@ -94,11 +107,23 @@ describe('the references', () => {
   });
 
   test.each([
-    ['| RERANK "a|b" ON t // why\n| LIMIT 1', '| RERANK "a|b" ON t WITH { "inference_id": "rerank:.rerank-v1-elasticsearch" } // why\n| LIMIT 1'],
-    ['| FORK (rerank "q" ON f(t) WITH {"timeout": "1m"}) (LIMIT 1)', '| FORK (rerank "q" ON f(t) WITH {"inference_id": "rerank:.rerank-v1-elasticsearch", "timeout": "1m"}) (LIMIT 1)'],
+    [
+      '| RERANK "a|b" ON t // why\n| LIMIT 1',
+      '| RERANK "a|b" ON t WITH { "inference_id": "rerank:.rerank-v1-elasticsearch" } // why\n| LIMIT 1',
+    ],
+    [
+      '| FORK (rerank "q" ON f(t) WITH {"timeout": "1m"}) (LIMIT 1)',
+      '| FORK (rerank "q" ON f(t) WITH {"inference_id": "rerank:.rerank-v1-elasticsearch", "timeout": "1m"}) (LIMIT 1)',
+    ],
     ['| COMPLETION a = p WITH { "inference_id" : "x" }', '| COMPLETION a = p WITH { "inference_id" : "completion:x" }'],
-    ['| WHERE KNN(v, TEXT_EMBEDDING(CONCAT("a,", "b"), "x"))', '| WHERE KNN(v, TEXT_EMBEDDING(CONCAT("a,", "b"), "text_embedding:x"))'],
-    ['| EVAL a = "| RERANK x ON y" | RERANK "q" ON t WITH {"inference_id": ?id}', '| EVAL a = "| RERANK x ON y" | RERANK "q" ON t WITH {"inference_id": ?id}'],
+    [
+      '| WHERE KNN(v, TEXT_EMBEDDING(CONCAT("a,", "b"), "x"))',
+      '| WHERE KNN(v, TEXT_EMBEDDING(CONCAT("a,", "b"), "text_embedding:x"))',
+    ],
+    [
+      '| EVAL a = "| RERANK x ON y" | RERANK "q" ON t WITH {"inference_id": ?id}',
+      '| EVAL a = "| RERANK x ON y" | RERANK "q" ON t WITH {"inference_id": ?id}',
+    ],
   ])('in ES|QL are replaced: %j', (query, rewritten) => {
     expect(withResolvedEsql(`FROM a ${query}`, marked)).toBe(`FROM a ${rewritten}`);
   });
@@ -137,7 +162,10 @@ test.each([
 ])('a definition that the server answers with %i %s (%s) gives %i', async (status, type, reason, wanted) => {
   const { server, send } = await open();
   server.onDefinition = () => failure(status, type, reason);
-  const created = await send('PUT /_inference/text_embedding/mine', { service: 's', service_settings: { api_key: 'k', dimensions: 2 } });
+  const created = await send('PUT /_inference/text_embedding/mine', {
+    service: 's',
+    service_settings: { api_key: 'k', dimensions: 2 },
+  });
   expect([created.status, server.endpoints.has('mine')]).toEqual([wanted, wanted === 200]);
   if (wanted === 200) expect(created.body.service_settings).toEqual({ dimensions: 2 });
 });
@@ -157,7 +185,10 @@ test('a vector has the length of the field that is searched, and only answers th
   const { server, send } = await open();
   await send('PUT /a', mapping({ short: { type: 'dense_vector', dims: 3 }, long: { type: 'dense_vector', dims: 5 } }));
   server.onOther = async ({ knn }) => reply(200, knn ? await server.infer('mine', { input: ['heron'] }) : {});
-  for (const [field, length] of [['short', 3], ['long', 5]]) {
+  for (const [field, length] of [
+    ['short', 3],
+    ['long', 5],
+  ]) {
     const knn = { field, query_vector_builder: { text_embedding: { model_id: 'mine' } } };
     const { body, usesStandIn } = await send('GET /a/_search', { knn });
     expect([body.results[0].embedding.length, usesStandIn]).toEqual([length, true]);

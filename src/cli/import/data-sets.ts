@@ -88,6 +88,8 @@ function setupOf([constructor, ...methods]: Call[], resource: (file: string) => 
   const json = (file: string): Json => parseJson(resource(file).toString());
   if (constructor?.name === 'EnrichConfig') return consoleSetup(name, createEnrichPolicyRequests(name, json(second)));
   if (constructor?.name === 'ViewConfig') {
+    // A pattern in a page's query would take such a view along, and fail on any server that lacks the feature.
+    if (constructor.text.includes(',')) throw new Error('such a view needs a feature that a server may lack');
     return consoleSetup(name, createViewRequests(name, resource(`${name}.esql`).toString().trim()));
   }
   const { index, mappingFile, dataFile, settingsFile, types, dynamic } = dataSetOf(constructor?.strings ?? [], methods);

@@ -14,7 +14,8 @@ const VALID_ID = /^\.?[a-z0-9](?:[a-z0-9_.-]*[a-z0-9])?$/;
  * How the server turns down a sound definition: its model is not in the cluster, or the length and similarity of its
  * vectors are unknown because the service was not called.
  */
-const NEEDS_MODEL = /does not match any models|Cannot find deployment|No known trained model|field is missing for task_type/;
+const NEEDS_MODEL =
+  /does not match any models|Cannot find deployment|No known trained model|field is missing for task_type/;
 const SECRET_SETTING = /_key$|secret|_json$/;
 
 /** Sends a request to the server, within the time limit of the page's request that it serves. */
@@ -132,7 +133,8 @@ export class Endpoints {
       .map((item) => {
         const ofPage = this.byId.get(idOf(item))?.ofPage;
         // An item with no settings was cut by `filter_path`, and must not get them back.
-        if (ofPage && !get(item, 'service_settings')) return withMembers(item, { service: get(item, 'service') && get(ofPage, 'service') });
+        if (ofPage && !get(item, 'service_settings'))
+          return withMembers(item, { service: get(item, 'service') && get(ofPage, 'service') });
         return ofPage ?? item;
       });
   }

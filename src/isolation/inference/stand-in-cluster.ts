@@ -36,7 +36,9 @@ const CONTINUATIONS: readonly ApiName[] = ['scroll', 'async_search.get', 'esql.a
 export async function withStandIn(cluster: Cluster, context: RunContext): Promise<Cluster> {
   const obstacle = obstacleIn(cluster.identity);
   if (obstacle !== undefined) {
-    context.notify(`The inference stand-in is not used, because Elasticsearch ${cluster.identity.version} ${obstacle}.`);
+    context.notify(
+      `The inference stand-in is not used, because Elasticsearch ${cluster.identity.version} ${obstacle}.`,
+    );
     return cluster;
   }
   const wrapped = new StandInCluster(cluster);
@@ -53,7 +55,9 @@ function obstacleIn({ version, modules }: Identity): string | undefined {
   if (!isAtLeast(version, '8.19.0') || version.startsWith('9.0.')) {
     return 'lacks the "custom" inference service, which came with 8.19 and 9.1';
   }
-  return modules.includes('x-pack-inference') ? undefined : 'has no inference module here. Pass --distribution official';
+  return modules.includes('x-pack-inference')
+    ? undefined
+    : 'has no inference module here. Pass --distribution official';
 }
 
 /** Makes each inference endpoint that a page names or creates into one that calls the stand-in. */
