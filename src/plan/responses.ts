@@ -4,7 +4,8 @@ import { queryIn } from '../api/query.js';
 import { attempt, isError, type Diagnostic } from '../diagnostics/diagnostic.js';
 import type { Excerpt } from '../source/excerpt.js';
 import { parseAnnotations } from '../syntax/annotations.js';
-import { answersIn, looksLikeAnswer, type Answer } from '../syntax/output.js';
+import { quoteJava } from '../syntax/java-regex.js';
+import { answersIn, looksLikeAnswer, warningsIn, type Answer } from '../syntax/output.js';
 import type { RequestStep } from '../syntax/steps.js';
 import { parseTarget, withParameters } from '../syntax/url.js';
 import { textOf, type Dialect } from './block-text.js';
@@ -152,6 +153,8 @@ class Pairer {
     if (!text) return;
     if (owner?.hidesAnswer) return this.name(shown, 'The command does not print the answer as it is.');
     if (owner && status) owner.step.shownStatus = status;
+    const warnings = warningsIn(text.text);
+    if (owner && warnings.length > 0) owner.step.allowedWarnings = warnings.map(quoteJava);
     if (status && text.text.trim() === '') return;
 
     const faults: Diagnostic[] = [];

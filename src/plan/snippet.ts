@@ -74,6 +74,10 @@ function read(group: Group, dialect: Dialect, diagnostics: Diagnostic[]): Writte
   if (languageOf(group.request) === 'esql') return esqlRequests(block, text, showsResult, diagnostics);
   if (spelling === 'sql') return sqlRequests(block, text);
   if (/^\s*(?:\$ |curl )/.test(text.text)) return [];
+  if (block.language === 'esql') {
+    const message = 'This "esql" block holds a request, which fails where a query is wanted. It is run as a request';
+    diagnostics.push(diagnostic('unknown-language', block.span, message, { hint: 'Make its language "console".' }));
+  }
   return consoleSteps(group.body ? text.concat([group.body.content]) : text, group.request, dialect);
 }
 

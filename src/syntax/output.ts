@@ -68,6 +68,11 @@ export function answersIn(text: Excerpt): Answer[] {
   }));
 }
 
+/** The server's warnings, which Console prints above the answer. Old versions put a word before each. */
+export function warningsIn(answer: string): string[] {
+  return [...answer.matchAll(/^#! *(?:Deprecation: )?(.+)/gm)].map(([, warning = '']) => warning);
+}
+
 function linesAfter(match: RegExpExecArray, text: Excerpt, end: number): Excerpt {
   return withoutBlankLines(text.slice(Math.min(match.index + match[0].length + 1, end), end));
 }

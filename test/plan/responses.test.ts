@@ -101,6 +101,11 @@ test.each([
   expect(await pairsOf(fence(language, text))).toEqual(['/a [1]', '/b [2]']);
 });
 
+test('a warning that the page shows is allowed', async () => {
+  const [{ steps }] = snippetsOf(await planOf(request('GET /a') + response('#! No limit [1000]\n{}')));
+  expect(steps[0].allowedWarnings.map((pattern) => new RegExp(pattern).test('No limit [1000]'))).toEqual([true]);
+});
+
 test('a document that begins as an answer does is still a body', async () => {
   const page = fence('json', 'POST /a/_bulk\n{ "index": {} }\n{ "took": 1 }\nPUT /a/_doc/1\n\n{ "took": 2 }');
   expect(snippetsOf(await planOf(page))[0].steps.map(({ body }) => body.length)).toEqual([2, 1]);
