@@ -109,6 +109,8 @@ export interface PagePlan {
   page: Page;
   settings: Settings;
   scenarios: Scenario[];
+  /** What a snippet added at the end of the page would start with, where TESTSETUP blocks come after its last snippet. */
+  trailing?: Pick<Scenario, 'before' | 'after'>;
   /** Those that belong to no snippet. */
   diagnostics: Diagnostic[];
 }

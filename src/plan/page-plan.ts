@@ -33,12 +33,11 @@ export function planPage(
 
   const diagnostics = [...page.diagnostics];
   const groups = groupBlocks(blocks, mayGuessResponses(blocks, page, settings), diagnostics);
-  const { entries, after } = readGroups(groups, dialect, inherited, diagnostics);
+  const { entries, after, trailing } = readGroups(groups, dialect, inherited, diagnostics);
   diagnostics.push(...proseWarnings(blocks, groups, settings));
 
   const pageSnippets = entries.map(({ snippet }) => snippet);
-  const continuesPage = page.continues !== undefined || settings.continues !== undefined;
-  const parts = isTutorial ? tutorialParts(entries) : chains(entries, continuesPage);
+  const parts = isTutorial ? tutorialParts(entries) : chains(entries, page.continues !== undefined);
   const scenarios = parts.map((part): Scenario => {
     const snippets = part.map(({ snippet }) => snippet);
     return { page, settings, isTutorial, isolatedBy, before: part[0]?.before ?? [], after, snippets, pageSnippets };
@@ -49,7 +48,7 @@ export function planPage(
   const used = new Set(scenarios.filter(({ snippets }) => snippets.some(({ skip }) => !skip)).flatMap(setupsOf));
   for (const setup of used) if (setup.path) diagnostics.push(...setup.diagnostics);
   const includes = [...page.includes, ...(curl?.paths ?? [])];
-  return { page: { ...page, includes }, settings, scenarios, diagnostics };
+  return { page: { ...page, includes }, settings, scenarios, trailing, diagnostics };
 }
 
 /** Of the blocks that a false condition keeps from the reader, only requests are listed, as skipped. */
@@ -78,7 +77,7 @@ function readGroups(
   dialect: Dialect,
   inherited: readonly Setup[],
   diagnostics: Diagnostic[],
-): { entries: Entry[]; after: Setup[] } {
+): { entries: Entry[]; after: Setup[]; trailing: PagePlan['trailing'] } {
   const entries: Entry[] = [];
   const after: Setup[] = [];
   const occurrences = new Map<string, number>();
@@ -104,7 +103,7 @@ function readGroups(
       diagnostic('unused-setup', unusedSetup, 'No snippet follows this TESTSETUP block, so it never runs'),
     );
   }
-  return { entries, after };
+  return { entries, after, trailing: unusedSetup && { before, after } };
 }
 
 /**
