@@ -7,6 +7,7 @@ import { PASSWORD, securedServer, USER } from '../support/secured.js';
 
 const PAGE = { 'a.md': request('PUT /a\n{ "settings": { "number_of_shards": 1 } }') };
 const SIGNED_IN = { ELASTIC_USERNAME: USER, ELASTIC_PASSWORD: PASSWORD };
+const REPORTERS = ['json', 'junit', 'github', 'sarif', 'html'];
 const PASSES = { code: 0, statuses: ['passed'] };
 
 describe.each(['8.19.21', '6.8.23'])('with security and TLS on %s', (version) => {
@@ -56,7 +57,7 @@ describe.each(['8.19.21', '6.8.23'])('with security and TLS on %s', (version) =>
 
   test('no secret reaches a report, the terminal or the cache, even when page and server echo it', async () => {
     const [cwd, out] = [folderWith({ 'a.md': request(`GET /_search\n{ "${PASSWORD}": 1 }`) }), folderWith()];
-    const reporters = ['json', 'junit', 'github', 'sarif', 'html'].flatMap((name) => [
+    const reporters = REPORTERS.flatMap((name) => [
       '--reporter',
       `${name}=${join(out, name)}`,
     ]);
@@ -70,7 +71,8 @@ describe.each(['8.19.21', '6.8.23'])('with security and TLS on %s', (version) =>
       stderr,
       ...files.map((file) => readFileSync(join(file.parentPath ?? file.path, file.name), 'utf8')),
     ].join();
-    expect([code, files.length, stdout]).toEqual([1, 6, expect.stringMatching(/curl .*\$ELASTIC_PASSWORD/)]);
+    expect(files.map(({ name }) => name)).toEqual(expect.arrayContaining(REPORTERS));
+    expect([code, stdout]).toEqual([1, expect.stringMatching(/curl .*\$ELASTIC_PASSWORD/)]);
     for (const secret of ['w0rd-of-the-test', btoa(`${USER}:${PASSWORD}`)]) expect(everything).not.toContain(secret);
   });
 

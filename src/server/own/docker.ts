@@ -21,7 +21,7 @@ import { javaOptions, LAUNCHER_OPTIONS, LOOPBACK, nodeSettings, type NodeContent
 
 const HOME = '/usr/share/elasticsearch';
 const PORT = 9200;
-const ENGINE_TIMEOUT_MS = 10_000;
+const ENGINE_TIMEOUT_MS = 20_000;
 const KILLED = 137;
 /** The official image takes an environment variable for a setting only if it has such a name. */
 const VARIABLE_SETTING = /^[a-z0-9_]+(?:\.[a-z0-9_]+)+$/;
