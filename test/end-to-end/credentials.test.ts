@@ -57,10 +57,7 @@ describe.each(['8.19.21', '6.8.23'])('with security and TLS on %s', (version) =>
 
   test('no secret reaches a report, the terminal or the cache, even when page and server echo it', async () => {
     const [cwd, out] = [folderWith({ 'a.md': request(`GET /_search\n{ "${PASSWORD}": 1 }`) }), folderWith()];
-    const reporters = REPORTERS.flatMap((name) => [
-      '--reporter',
-      `${name}=${join(out, name)}`,
-    ]);
+    const reporters = REPORTERS.flatMap((name) => ['--reporter', `${name}=${join(out, name)}`]);
     const url = server.url.replace('//', `//${USER}:${encodeURIComponent(PASSWORD)}@`);
     const { code, stdout, stderr } = await doctest(cwd, ['--url', url, '--insecure', '--verbose', ...reporters], {
       DOCTEST_CACHE_DIR: out,

@@ -14,6 +14,13 @@ export interface Tunnel {
   close(): void;
 }
 
+type Modem = ContainerRuntimeClient['container']['dockerode']['modem'];
+
+/** The library gives a container's modem no type. */
+function modemOf(container: Container): Modem {
+  return container.modem as Modem;
+}
+
 /** Bash opens TCP connections by itself, and an image of Elasticsearch needs bash for its start script. */
 function connectCommand(port: number): string {
   return `exec 3<>/dev/tcp/127.0.0.1/${port}`;
@@ -27,7 +34,7 @@ export async function untilOpenInside(container: Container, port: number): Promi
   const sink = new PassThrough().setEncoding('utf8').on('data', (text: string) => {
     output += text;
   });
-  container.modem.demuxStream(stream, sink, sink);
+  modemOf(container).demuxStream(stream, sink, sink);
   await finished(stream, { writable: false });
   stream.destroy();
   await finished(sink.end());
@@ -55,7 +62,7 @@ async function forward(socket: Socket, container: Container, port: number): Prom
   const stream = await runScript(container, script.join('\n'));
   stream.on('error', () => socket.destroy());
   stream.on('end', () => socket.end());
-  container.modem.demuxStream(stream, socket, new PassThrough().resume());
+  modemOf(container).demuxStream(stream, socket, new PassThrough().resume());
   socket.pipe(stream);
   await finished(socket).finally(() => stream.end());
 }
