@@ -75,7 +75,7 @@ function faultsLine({ diagnostics }: Report, snippets: readonly ShownSnippet[], 
   // Snippets that one failure blocks, or that share a broken setup, have one cause and count as one fault.
   const failures = snippets.filter(isFaultOfPage);
   const faults = distinct([...diagnostics.filter(isNewError), ...failures.flatMap(({ cause }) => cause ?? [])]);
-  if (faults.length === 0) return snippets.some(lacksSomething) ? ['No fault found in the pages'] : [];
+  if (faults.length === 0) return snippets.some(lacksSomething) ? ['No new fault in the pages'] : [];
   const files = new Set(faults.map(({ file }) => file)).size;
   const byRule = largestGroups(faults, ({ rule }) => rule).map((group) => `${group.length} ${group[0].rule}`);
   return [`${count(faults.length, 'fault')} in ${count(files, 'page')}: ${listOf(byRule, most)}`];

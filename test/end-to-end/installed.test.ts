@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { ROOT, start, withServers } from '../support/cli.js';
 import { EVERYWHERE } from '../support/everywhere.js';
-import { folderWith, request, response, temporaryFolder, writeFiles } from '../support/pages.js';
+import { fence, folderWith, request, response, temporaryFolder, writeFiles } from '../support/pages.js';
 
 const NPM = ['--no-audit', '--no-fund', '--prefer-offline'];
 const SOON = { timeout: 60_000, interval: 100 };
@@ -71,7 +71,7 @@ console.log(report.summary.passed, error instanceof DoctestError && error.exitCo
 const COUNT = request('GET /a/_count', 'TEST[setup:one]') + response('{\n  "count": 2,\n  ...\n}');
 
 /** A project with the installed package, and the Vitest of this checkout. */
-function vitestProject() {
+function vitestProject(files = {}) {
   const cwd = folderWith({
     'vitest.config.mjs':
       "import doctest from 'elasticsearch-doctest/vitest';\nexport default { plugins: [doctest({ cache: false })] };",
@@ -79,6 +79,7 @@ function vitestProject() {
     'docs/b.md': COUNT + request('GET /later', 'TEST[skip:not yet]'),
     'docs/c.adoc': 'Only prose.',
     'docs/setups/one.console': 'PUT /a/_doc/1?refresh\n{}\n',
+    ...files,
   });
   mkdirSync(join(cwd, 'node_modules'));
   cpSync(join(top, 'packed/node_modules/elasticsearch-doctest'), join(cwd, 'node_modules/elasticsearch-doctest'), {
@@ -112,6 +113,23 @@ test("Vitest's filters, shards and reporters work", async () => {
   expect(await tests('-t', 'FROM lakes')).toEqual(['FROM lakes | KEEP depth']);
   expect(await tests('docs/b.md')).toEqual(['GET /a/_count']);
   expect([...(await tests('--shard=1/2')), ...(await tests('--shard=2/2'))]).toHaveLength(4);
+});
+
+test('under Vitest, an included snippet runs in its page, and curl runs too', async () => {
+  const { vitest } = vitestProject({
+    'docs/more/page.md': `${request('PUT /a/_doc/1\n{}')}:::{include} _snippets/count.md\n:::\n`,
+    'docs/more/_snippets/count.md': `\n\n${request('GET /a/_count')}${response('{ "count": 7, ... }')}`,
+    'docs/more/curl.md': fence('sh', 'curl -X PUT localhost:9200/boats'),
+  });
+  const { testResults } = JSON.parse((await vitest(['run', '--reporter=json', 'docs/more']).ended).stdout);
+  const tests = testResults.flatMap(({ assertionResults }) => assertionResults);
+  expect(tests.map(({ title, status }) => `${title}: ${status}`).sort()).toEqual([
+    'GET /a/_count: failed',
+    'PUT /a/_doc/1: passed',
+    'curl -X PUT localhost:9200/boats: passed',
+    'runs in the page that includes it: skipped',
+  ]);
+  expect(tests.flatMap(({ failureMessages }) => failureMessages).join()).toMatch(/count differs[^]*count\.md:8:12/);
 });
 
 test("Vitest's watch mode follows a page and its setup", async () => {

@@ -3,7 +3,7 @@ import { remark } from 'remark';
 import { expect, test } from 'vitest';
 import remarkDoctest from '../../src/integrations/remark.js';
 import { ROOT, start } from '../support/cli.js';
-import { folderWith, request } from '../support/pages.js';
+import { fence, folderWith, request } from '../support/pages.js';
 
 const PAGE = `<!--\n${request('GET /x\n{"a" 1}', 'TEST[s/absent/x/]')}-->\n`;
 
@@ -27,4 +27,16 @@ test("it works under remark-cli, with the project's config", async () => {
   const { code, stderr } = await start(process.execPath, args, cwd).ended;
   expect([code, stderr]).toEqual([1, expect.stringMatching(/4:6-4:7 +error +Expected ":".* bad-json +doctest/)]);
   expect(stderr).not.toContain('unused-substitution');
+});
+
+test('a fault in an included file stands at the include, and curl is read too', async () => {
+  const cwd = folderWith({ '_snippets/part.md': request('GET /x\n{"a" 1}') });
+  const messagesOf = async (value) =>
+    (await remark().use(remarkDoctest).process({ cwd, path: 'a.md', value })).messages;
+  expect(await messagesOf('Prose.\n\n:::{include} _snippets/part.md\n:::\n')).toMatchObject([
+    { ruleId: 'bad-json', line: 3, reason: expect.stringMatching(/^_snippets\/part\.md:3:6: /) },
+  ]);
+  expect(await messagesOf(fence('sh', `curl localhost:9200/a/_search -d '{"a" 1}'`))).toMatchObject([
+    { ruleId: 'bad-json', line: 2, column: 40 },
+  ]);
 });

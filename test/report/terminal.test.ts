@@ -56,7 +56,7 @@ test('what is missing is counted also where its rule is lowered', () => {
   const first = failing('a.md', 1, 'missing-service', missing, { status: 'skipped', reason });
   const text = terminal(reportOf([first, result('a.md', 5, 'skipped', { scenario: 1, reason })]));
   expect(headsOf(text)).toEqual(['warning[missing-service]']);
-  expect(text).toContain('No fault found in the pages\n2 snippets lack a service (missing-service): security (2)');
+  expect(text).toContain('No new fault in the pages\n2 snippets lack a service (missing-service): security (2)');
 });
 
 test('of 300 failures, each is named and only the first are drawn', () => {

@@ -14,6 +14,7 @@ import {
   type Diagnostic,
   type InitializeParams,
   type InitializeResult,
+  type WorkDoneProgressServerReporter,
 } from 'vscode-languageserver';
 import { TextDocument } from 'vscode-languageserver-textdocument';
 import { causeOf } from '../../diagnostics/errors.js';
@@ -26,11 +27,13 @@ import { completionsAt, setupAt } from './annotations.js';
 import { diagnosticOf, placedFindings } from './diagnostics.js';
 import { OpenPage, type PageState, type Workspace } from './page.js';
 import { Runner } from './runner.js';
-import { DEFAULT_SETTINGS, withSettings, type EditorSettings } from './settings.js';
+import { DEFAULT_SETTINGS, withSettings } from './settings.js';
 import { codeLenses, hoverAt, RUN_COMMAND } from './verdicts.js';
 
 /** Lint waits for a pause in typing that is this long. */
 const TYPING_PAUSE_MS = 120;
+
+type Progress = Promise<WorkDoneProgressServerReporter | undefined>;
 
 interface OpenFile {
   page: OpenPage;
@@ -50,7 +53,9 @@ export class LanguageServer {
   private client: ClientCapabilities = {};
   /** The settings that came with `initialize`. Later settings are laid over these. */
   private firstSettings = DEFAULT_SETTINGS;
-  private showProgress: ((message: string) => void) | undefined;
+  private readonly progresses = new Set<Progress>();
+  /** Sending anything to an editor that has gone would throw. */
+  private isClosed = false;
 
   constructor(
     private readonly connection: Connection,
@@ -98,15 +103,18 @@ export class LanguageServer {
 
   /** Cancels all runs, and stops the servers. */
   async close(): Promise<void> {
+    this.isClosed = true;
     for (const uri of this.files.keys()) this.forget(uri);
     await this.runner.close();
   }
 
-  private initialize({ capabilities, workspaceFolders, initializationOptions }: InitializeParams): InitializeResult {
-    this.client = capabilities;
-    this.firstSettings = withSettings(DEFAULT_SETTINGS, initializationOptions);
+  private initialize(params: InitializeParams): InitializeResult {
+    this.client = params.capabilities;
+    this.firstSettings = withSettings(DEFAULT_SETTINGS, params.initializationOptions);
     this.workspace.settings = this.firstSettings;
-    this.workspace.cwd = pathOf(workspaceFolders?.[0]?.uri ?? '') ?? this.workspace.cwd;
+    // eslint-disable-next-line @typescript-eslint/no-deprecated -- some editors send only this
+    const rootUri = params.workspaceFolders?.[0]?.uri ?? params.rootUri;
+    this.workspace.cwd = pathOf(rootUri ?? '') ?? this.workspace.cwd;
     return {
       serverInfo: { name: 'doctest', version: this.version },
       capabilities: {
@@ -126,7 +134,7 @@ export class LanguageServer {
     let given = sent;
     if (this.client.workspace?.configuration)
       given = (await this.connection.workspace.getConfiguration('doctest').catch(() => undefined)) ?? sent;
-    const settings: EditorSettings = withSettings(this.firstSettings, given);
+    const settings = withSettings(this.firstSettings, given);
     if (JSON.stringify(settings) === JSON.stringify(this.workspace.settings)) return;
     this.workspace.settings = settings;
     for (const uri of this.files.keys()) this.lintSoon(uri);
@@ -206,7 +214,7 @@ export class LanguageServer {
       if (!state || state.snippets.length === 0) return;
       secrets = secretsOf([state.plan.settings]);
       this.refreshLenses();
-      endProgress = await this.beginProgress(state.source.file);
+      endProgress = this.beginProgress(state.source.file);
       const { project } = await file.page.project(line);
       const done = await this.runner.run({ project, overlay, usesCache: line === undefined, signal: running.signal });
       if (done) file.page.record(done);
@@ -236,24 +244,32 @@ export class LanguageServer {
     return state && document ? answer(state, document) : undefined;
   }
 
-  private async beginProgress(name: string): Promise<() => void> {
-    const progress = await this.connection.window.createWorkDoneProgress();
-    progress.begin('doctest', undefined, `Running ${name}`);
-    const show = (message: string): void => progress.report(message);
-    this.showProgress = show;
+  /** Gives the function that ends the display. The run does not wait for the editor to set it up. */
+  private beginProgress(name: string): () => void {
+    const progress = this.connection.window.createWorkDoneProgress().catch(() => undefined);
+    this.progresses.add(progress);
+    this.withProgress(progress, (reporter) => reporter.begin('doctest', undefined, `Running ${name}`));
     return () => {
-      if (this.showProgress === show) this.showProgress = undefined;
-      progress.done();
+      this.progresses.delete(progress);
+      this.withProgress(progress, (reporter) => reporter.done());
     };
   }
 
+  private withProgress(progress: Progress, use: (reporter: WorkDoneProgressServerReporter) => void): void {
+    void progress.then((reporter) => {
+      if (reporter && !this.isClosed) use(reporter);
+    });
+  }
+
+  /** Passes on what a starting server says. */
   private notify(message: string): void {
+    if (this.isClosed) return;
     this.connection.console.info(message);
-    this.showProgress?.(message);
+    for (const progress of this.progresses) this.withProgress(progress, (reporter) => reporter.report(message));
   }
 
   private refreshLenses(): void {
-    if (this.client.workspace?.codeLens?.refreshSupport && this.files.size > 0)
+    if (this.client.workspace?.codeLens?.refreshSupport && !this.isClosed)
       this.connection.sendRequest(CodeLensRefreshRequest.type).catch(() => undefined);
   }
 
@@ -265,6 +281,7 @@ export class LanguageServer {
   }
 
   private show(type: MessageType, message: string): void {
+    if (this.isClosed) return;
     void this.connection.sendNotification(ShowMessageNotification.type, { type, message: `doctest: ${message}` });
   }
 }

@@ -42,7 +42,7 @@ p:empty { margin: 0; }
 .soft, .summary .other, .hint { color: var(--soft); }
 .amount { padding: 0 .5rem; font-size: .85rem; font-weight: 400; background: var(--panel); border-radius: 1rem; }
 
-.totals { display: grid; grid-template-columns: repeat(auto-fit, minmax(7rem, 1fr)); gap: .75rem; }
+.totals { display: grid; grid-template-columns: repeat(auto-fit, minmax(11rem, 1fr)); gap: .75rem; }
 .totals div { padding: .4rem 1rem; background: var(--panel); border-radius: 6px; }
 .totals b { margin-right: .5rem; font-size: 1.7rem; color: var(--status); }
 .summary { padding: 0; list-style: none; overflow-wrap: anywhere; }
@@ -51,6 +51,7 @@ p:empty { margin: 0; }
 .folders { max-height: 18rem; overflow: auto; }
 .folders :is(td, th) { padding: .25rem .6rem; white-space: nowrap; border-bottom: 1px solid var(--rule); }
 .folders :is(td, th):nth-child(n + 3) { text-align: right; }
+.folders td:first-child { min-width: 10rem; white-space: normal; overflow-wrap: anywhere; }
 .folders thead { position: sticky; top: 0; background: var(--paper); }
 .folders tfoot { position: sticky; bottom: 0; font-weight: 600; background: var(--paper); }
 .bar { display: flex; height: .55rem; min-width: 10rem; overflow: hidden; border-radius: 3px; }
@@ -65,6 +66,7 @@ input, select, .entry { border: 1px solid var(--rule); border-radius: 6px; }
 
 .cause { margin: .3rem 0; overflow-wrap: anywhere; }
 .entry { margin: .4rem 0 .4rem 1rem; padding: .3rem .8rem; border-left: 4px solid var(--status); }
+.entry:not([open]) { content-visibility: auto; contain-intrinsic-size: auto 1.5rem; }
 .entry[open] { padding-bottom: .8rem; }
 .status { display: inline-block; min-width: 4.2rem; font-weight: 600; color: var(--status); }
 .finding { margin: .6rem 0; }

@@ -18,7 +18,9 @@ const SECTIONS = {
 } as const;
 
 /** In a group of faults, this many entries start open. */
-const MOST_OPEN = 5;
+const MOST_OPEN_ENTRIES = 5;
+/** A longer list of faults starts with its groups closed, so that all its causes can be seen at once. */
+const MOST_FAULTS_IN_OPEN_GROUPS = 30;
 
 interface Entry {
   section: keyof typeof SECTIONS;
@@ -42,7 +44,8 @@ export function causeSections({ diagnostics }: Report, snippets: readonly ShownS
   const sections = Object.entries(SECTIONS).flatMap(([name, heading]) => {
     const own = bySection.get(name);
     if (!own) return [];
-    const groups = largestGroups(own, ({ cause }) => cause).map(groupElement);
+    const isOpen = name === 'faults' && own.length <= MOST_FAULTS_IN_OPEN_GROUPS;
+    const groups = largestGroups(own, ({ cause }) => cause).map((group) => groupElement(group, isOpen));
     return [
       `<section class="causes"><h2>${heading} <span class="amount">${own.length}</span></h2>\n${groups.join('\n')}</section>`,
     ];
@@ -70,10 +73,9 @@ function sectionOfFinding(finding: Finding): Entry['section'] {
   return finding.known ? 'known' : 'faults';
 }
 
-function groupElement(entries: [Entry, ...Entry[]]): string {
+function groupElement(entries: [Entry, ...Entry[]], isOpen: boolean): string {
   const [{ section, cause }] = entries;
-  const isFault = section === 'faults';
-  const html = entries.map((entry, index) => entry.html(isFault && index < MOST_OPEN));
+  const html = entries.map((entry, index) => entry.html(section === 'faults' && index < MOST_OPEN_ENTRIES));
   const summary = `<summary><h3>${escapeMarkup(cause)}</h3> <span class="amount">${entries.length}</span></summary>`;
-  return `<details class="cause"${isFault ? ' open' : ''}>${summary}\n${html.join('\n')}</details>`;
+  return `<details class="cause"${isOpen ? ' open' : ''}>${summary}\n${html.join('\n')}</details>`;
 }

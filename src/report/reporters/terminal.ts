@@ -24,7 +24,8 @@ const MOST_FAULT_FRAMES = 20;
 const MOST_MISSING_FRAMES = 5;
 /** A rule with more warnings than this gets one frame and a count. */
 const MOST_WARNINGS_OF_A_RULE = 2;
-const MOST_PLACES = 4;
+/** A list of places names as many as fit in about this many characters. */
+const PLACES_LENGTH = 80;
 const SUMMARY_STYLES = { faults: 'bold', missing: 'yellow', skipped: 'dim', other: 'dim' } as const;
 
 /** A failed snippet, or an error outside snippets, with the findings that no earlier fault has shown. */
@@ -55,7 +56,8 @@ function placeText({ file, line }: Finding | Result): string {
 }
 
 function placesText(places: readonly (Finding | Result)[]): string {
-  return listOf([...new Set(places.map(placeText))], MOST_PLACES);
+  const texts = [...new Set(places.map(placeText))];
+  return listOf(texts, Math.max(Math.floor(PLACES_LENGTH / (texts[0]?.length ?? 1)), 1));
 }
 
 function footnote(label: string, text: string, view: View): string {
@@ -86,7 +88,10 @@ function warningParagraphs(report: Report, snippets: readonly ShownSnippet[], vi
 
 /** One frame for each thing that is missing, with all the snippets that wait for it. */
 function missingParagraphs(snippets: readonly ShownSnippet[], view: View): string[] {
-  const groups = largestGroups(snippets.filter(lacksSomething), ({ cause }) => causeKey(cause));
+  const groups = largestGroups(
+    snippets.filter(lacksSomething),
+    ({ cause, versions }) => `${causeKey(cause)} ${versions}`,
+  );
   if (view.isVerbose) {
     const causes = uniqueBy(groups.flat(), ({ cause }) => shownKey(cause));
     return causes.map((snippet) => [findingText(snippet.cause, view), ...footnotesOf(snippet, view)].join('\n'));
