@@ -55,6 +55,11 @@ export function parseAppliesTo(yaml: string, place: AppliesTo['place']): Applies
   return { text: text.replace(/(:?)[ \t]*\n\s*/g, (_, colon) => (colon ? ': ' : ', ')), place, lifecycles };
 }
 
+export function joinAppliesTo(first: AppliesTo, second: AppliesTo): AppliesTo {
+  const lifecycles = { ...first.lifecycles, ...second.lifecycles };
+  return { text: `${first.text}, ${second.text}`, place: first.place, lifecycles };
+}
+
 function parseLifecycles(value: string): Lifecycle[] {
   const items = value.split(/[,\n]/).filter((item) => /\w/.test(item));
   return items.length > 0 ? items.map(parseLifecycle) : [{ state: 'available' }];

@@ -1,4 +1,4 @@
-import type { AppliesTo } from './applies-to.js';
+import { joinAppliesTo, type AppliesTo } from './applies-to.js';
 import type { Context, Inclusion, Tab } from './page.js';
 
 /** A part of a page with a start and an end: a tab, a dropdown, a directive, an included file. */
@@ -81,7 +81,9 @@ export class ContextTracker {
     const section = this.sections.at(-1);
     const isOfSection = this.isAtHeading || this.containers.length <= (section?.containerCount ?? 0);
     const scope = isOfSection ? section : this.containers.at(-1)?.container;
-    if (scope) scope.appliesTo = appliesTo;
+    if (!scope) return;
+    // Several tags at one heading, such as one for the stack and one for Serverless, speak together.
+    scope.appliesTo = this.isAtHeading && scope.appliesTo ? joinAppliesTo(scope.appliesTo, appliesTo) : appliesTo;
   }
 
   /** The context of the block that comes now. What was read before it is then forgotten. */

@@ -5,8 +5,6 @@ import type { TableStyle } from '../syntax/table.js';
 import type { AppliesTo } from './applies-to.js';
 import type { Markup } from './markups.js';
 
-export { markupOf } from './markups.js';
-
 /** One of several alternatives, of which a reader follows one. */
 export interface Tab {
   /** The same for the tabs of one set, and unique in the page. */

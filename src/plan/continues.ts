@@ -1,6 +1,6 @@
 // A page that goes on from another starts each of its scenarios in the state in which that page ends.
 import type { Settings } from '../config/settings.js';
-import { diagnostic } from '../diagnostics/diagnostic.js';
+import { diagnostic, isError } from '../diagnostics/diagnostic.js';
 import type { Page } from '../extract/page.js';
 import type { Span } from '../source/source.js';
 import type { PagePlan, Setup, Snippet } from './model.js';
@@ -23,12 +23,16 @@ export function continuationOf({ continues, source }: Page, settings: Settings):
   return { path: settings.continues, span: source.lineSpan(1) };
 }
 
-/** The last scenario of `earlier`, as setups for the page `later`. A page with none hands on what it inherited itself. */
+/**
+ * The last scenario of `earlier`, as setups for the page `later`. A page that ends in TESTSETUP blocks hands on those,
+ * and a page with nothing to run hands on what it inherited itself.
+ */
 export function inheritanceFrom(earlier: PagePlan, itsOwn: Inheritance, later: Page, span: Span): Inheritance {
   const paths = [earlier.page.source.path, ...earlier.page.includes];
   const scenario = earlier.scenarios.findLast(({ snippets }) => snippets.some(({ skip }) => !skip));
   const fault = itsOwn.before.flatMap(({ diagnostics }) => diagnostics).find(({ rule }) => rule === 'broken-chain');
   if (fault) return brokenInheritance(span, fault.message, paths);
+  if (earlier.trailing) return { ...earlier.trailing, paths };
   if (!scenario) return { ...itsOwn, paths };
 
   const snippets = scenario.snippets.filter(({ skip }) => !skip);
@@ -57,7 +61,8 @@ export function brokenInheritance(span: Span, message: string, paths: string[]):
 /** Completes a plan whose scenarios already begin with the inherited setups. */
 export function addInheritance(plan: PagePlan, { before, after, paths }: Inheritance): void {
   plan.page.includes.push(...paths);
-  plan.diagnostics.push(...before.flatMap(({ diagnostics }) => diagnostics));
+  // The earlier page may be no part of this run, and then only this plan can say why its setups cannot run.
+  plan.diagnostics.push(...before.flatMap(({ diagnostics }) => diagnostics.filter(isError)));
   const hasRun = new Set(before.map(({ name }) => name));
   for (const scenario of plan.scenarios) {
     // A setup that ran for the earlier page would find its index there already.
@@ -66,6 +71,15 @@ export function addInheritance(plan: PagePlan, { before, after, paths }: Inherit
     for (const snippet of scenario.snippets) snippet.setups = snippet.setups.filter(isNew);
     scenario.after = [...new Set([...scenario.after, ...after])];
   }
+}
+
+/** A TESTSETUP block at the end of a page does run, if another of these pages continues that page. */
+export function withoutUnusedSetupWarnings(plans: readonly PagePlan[]): PagePlan[] {
+  const continued = new Set(plans.map(({ page }) => page.continues?.path));
+  return plans.map((plan) => {
+    if (!continued.has(plan.page.source.path)) return plan;
+    return { ...plan, diagnostics: plan.diagnostics.filter(({ rule }) => rule !== 'unused-setup') };
+  });
 }
 
 function setupOf(snippet: Snippet, isTutorial: boolean): Setup {

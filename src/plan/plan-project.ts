@@ -3,6 +3,7 @@ import { isSnippetFile } from '../extract/markdown/includes.js';
 import type { Surroundings } from '../extract/page.js';
 import { hashOf } from '../source/hash.js';
 import { choose, type Choice, type Chosen } from './choose.js';
+import { withoutUnusedSetupWarnings } from './continues.js';
 import { Loader, type Overlay } from './load.js';
 import type { PagePlan } from './model.js';
 import { openProject, type Project, type ProjectPage } from './project.js';
@@ -71,7 +72,8 @@ async function planPages(pages: readonly ProjectPage[], loader: Loader, options:
     for (const part of plan.page.parts) included.add(part.path);
     await options.onPlanned?.(plan);
   }
-  return pages.flatMap(({ path }) => (included.has(path) ? [] : (plans.get(path) ?? [])));
+  const ownPages = pages.filter(({ path }) => !included.has(path));
+  return withoutUnusedSetupWarnings(ownPages.flatMap(({ path }) => plans.get(path) ?? []));
 }
 
 /**

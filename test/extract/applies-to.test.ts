@@ -53,6 +53,7 @@ describe('it holds for the first snippet and not the second when it stands', () 
     ['in a yaml fence', `## Part\n${fence('yaml {applies_to}', 'stack: ga 9.3')}${get}## Next\n`],
     ['in a heading', `## Part {applies_to}\`serverless: ga\` ${role}\n${get}# Next\n`],
     ['on the line after a heading', `## Part\n\n${role}\n\nText.\n\nMore.\n${get}## Next\n`],
+    ['beside another', `## Part\n${role}\n{applies_to}\`serverless: ga\`\n${get}## Next\n`],
     ['as a preview role', `## Part {preview}\`9.3\`\n${get}## Next\n`],
     ['in a switch', `::::{applies-switch}\n:::{applies-item} stack: ga 9.3\n:::{note}\n:::\n${get}:::\n::::\n`],
     ['on a dropdown', `:::{dropdown} More\n:open:\n:applies_to: stack: ga 9.3\n${get}:::\n`],

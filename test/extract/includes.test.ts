@@ -176,8 +176,13 @@ describe('the docset', () => {
     expect((await plansIn(cwd))[0].page.blocks[0].content.text).toBe(`${wanted}\n`);
   });
 
-  test('one that is no YAML is an error, reported once', async () => {
-    const cwd = folderWith({ 'docset.yml': 'subs:\n  a: "b\n', 'a.md': request('GET /a'), 'b.md': request('GET /b') });
-    expect((await lint({ cwd, cache: false })).diagnostics).toMatchObject([{ rule: 'bad-yaml', file: 'docset.yml' }]);
+  test.each([
+    ['subs:\n  a: "b\n', 'bad-yaml'],
+    ['subs:\n  a:b\n', 'bad-yaml'],
+    ['- a\n', 'bad-yaml'],
+    [Buffer.from('subs:\n  a: café\n', 'latin1'), 'bad-encoding'],
+  ])('%# one that cannot be read is an error, reported once', async (docset, rule) => {
+    const cwd = folderWith({ 'docset.yml': docset, 'a.md': request('GET /a'), 'b.md': request('GET /b') });
+    expect((await lint({ cwd, cache: false })).diagnostics).toMatchObject([{ rule, file: 'docset.yml' }]);
   });
 });

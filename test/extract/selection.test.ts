@@ -41,6 +41,15 @@ describe('a page that continues another', () => {
     expect([targetsBefore(plan), snippetsOf(plan)[0].setups]).toEqual([[['library', '/_sql']], []]);
   });
 
+  test('takes a TESTSETUP block that ends the earlier page, which is then not unused', async () => {
+    const cwd = folderWith({
+      'a.md': request('PUT /boats', 'TESTSETUP'),
+      'b.md': continuing('a.md') + request('GET /boats'),
+    });
+    const [earlier, later] = await plansIn(cwd);
+    expect([earlier.diagnostics, targetsBefore(later)]).toEqual([[], [['TESTSETUP']]]);
+  });
+
   test('is run again when the earlier page changes', async () => {
     const later = continuing('a.md') + request('GET /boats');
     const cwd = folderWith({ 'a.md': start, 'b.md': later });
