@@ -8,10 +8,11 @@ import { count } from '../diagnostics/wording.js';
 import { readSetups, setupNameOf } from '../plan/setups.js';
 import { visible } from '../report/view.js';
 import { readSource, reportedName, writeAtomically } from '../source/files.js';
+import type { Source } from '../source/source.js';
 import type { Arguments } from './arguments.js';
 import { findDataSets, setupsInDataSets } from './import/data-sets.js';
 import { setupsInBuildFile } from './import/gradle.js';
-import type { Imported, ImportedSetup } from './import/imported.js';
+import type { Imported, ImportedSetup, LeftOut } from './import/imported.js';
 import type { Terminal } from './terminal.js';
 
 /** A name that is a file's name on every system, and cannot lead out of the setups folder. */
@@ -24,54 +25,78 @@ const SAFE_NAME = /^[\p{L}\p{N}_][\p{L}\p{N}_.@+ -]*$/u;
 type WriteResult = 'written' | 'unchanged' | 'overwritten' | 'differs' | 'shadowed';
 
 /** Writes the setups of Elastic's `docs/build.gradle` into the setups folder. Gives 1 if a file there stood in the way. */
-export async function importSetups(args: Arguments, { cwd, env, signal, stdout, stderr }: Terminal): Promise<number> {
-  const [file, second] = args.operands;
+export async function importSetups(args: Arguments, terminal: Terminal): Promise<number> {
+  const { cwd, env, stdout } = terminal;
+  const build = await readBuildFile(args.operands, cwd);
+  const config = await new Configuration(cwd, env, args.flags, args.configFile).forRun(dirname(build.path));
+  const folder = config.setups ?? join(dirname(build.path), 'setups');
+  const folderName = reportedName(folder, cwd) || '.';
+
+  const { setups, leftOut } = await findSetups(build, terminal);
+  const results = await writeSetups(setups, folder, args.isForced).catch((error: unknown) => {
+    throw new UsageError(`Cannot write into ${folderName}: ${causeOf(error)}.`);
+  });
+  const namesWith = (wanted: WriteResult): string[] =>
+    [...results.keys()].filter((name) => results.get(name) === wanted);
+  const written = [...namesWith('written'), ...namesWith('overwritten')];
+  const readBack = await readSetups(folder, config.tripleQuotes ?? 'literal', cwd);
+  const faults = written.flatMap((name) => readBack.get(name)?.diagnostics ?? []).filter(isError);
+
+  const lines = [
+    ...leftOutLines(leftOut),
+    ...namesWith('overwritten').map((name) => `Overwrote "${name}", which differed.`),
+    ...namesWith('differs').map((name) => `Kept "${name}", which differs. To overwrite it, add --force.`),
+    ...namesWith('shadowed').map(
+      (name) => `Kept "${name}", which another kind of file defines. Delete that to import it.`,
+    ),
+    ...faults.map(
+      ({ file, line, column, message }) => `Mend ${file}:${line}:${column} before a page uses it: ${message}.`,
+    ),
+    `Wrote ${count(written.length, 'setup')} into ${folderName}, and found ${namesWith('unchanged').length} up to date.`,
+  ];
+  for (const line of lines) writeLine(stdout, line);
+  return namesWith('differs').length + namesWith('shadowed').length > 0 ? 1 : 0;
+}
+
+async function readBuildFile([file, second]: readonly string[], cwd: string): Promise<Source> {
   if (file === undefined || second !== undefined) {
     throw new UsageError('import takes one file, as in: doctest import docs/build.gradle');
   }
-  const build = await readSource(resolve(cwd, file), cwd).catch((error: unknown) => {
+  return readSource(resolve(cwd, file), cwd).catch((error: unknown) => {
     throw new UsageError(`Cannot read ${file}: ${causeOf(error)}.`);
   });
-  const config = await new Configuration(cwd, env, args.flags, args.configFile).forRun(dirname(build.path));
-  const folder = config.setups ?? join(dirname(build.path), 'setups');
-  const say = (line: string): void => void stdout.write(`${visible(line)}\n`);
-  const notify = (line: string): void => void stderr.write(`${visible(line)}\n`);
+}
 
+/** The setups of a build file, and the ES|QL data sets of the checkout that it lies in. */
+async function findSetups(build: Source, { cwd, env, signal, stdout, stderr }: Terminal): Promise<Imported> {
+  const notify = (line: string): void => writeLine(stderr, line);
   notify(`Running ${build.file} with Groovy. It is code, and can do all that you can.`);
   const fromBuild = await setupsInBuildFile(build, { env, signal, notify });
   if (fromBuild.setups.length + fromBuild.leftOut.length === 0) {
     throw new UsageError(`${build.file} gives the task buildRestTests no setups and no teardowns.`);
   }
-  say(`Found ${count(fromBuild.setups.length, 'setup or teardown', 'setups and teardowns')} in ${build.file}.`);
+  writeLine(
+    stdout,
+    `Found ${count(fromBuild.setups.length, 'setup or teardown', 'setups and teardowns')} in ${build.file}.`,
+  );
   const fixtures = findDataSets(dirname(build.path));
-  const fromDataSets = fixtures === undefined ? { setups: [], leftOut: [] } : setupsInDataSets(fixtures);
-  if (fixtures !== undefined) {
-    const found = count(fromDataSets.setups.length, 'ES|QL data set', 'ES|QL data sets, views and policies');
-    say(`Found ${found} in ${reportedName(fixtures, cwd)}.`);
-  }
-  const { setups, leftOut } = joined([fromBuild, fromDataSets]);
-  for (const reason of new Set(leftOut.map((one) => one.reason))) {
-    const names = leftOut.filter((one) => one.reason === reason).map(({ name }) => `"${name}"`);
-    say(`Left out ${names.join(', ')}: ${reason}.`);
-  }
+  if (fixtures === undefined) return joined([fromBuild]);
+  const fromDataSets = setupsInDataSets(fixtures);
+  const found = count(fromDataSets.setups.length, 'ES|QL data set', 'ES|QL data sets, views and policies');
+  writeLine(stdout, `Found ${found} in ${reportedName(fixtures, cwd)}.`);
+  return joined([fromBuild, fromDataSets]);
+}
 
-  const shownFolder = reportedName(folder, cwd) || '.';
-  const results = await writeSetups(setups, folder, args.isForced).catch((error: unknown) => {
-    throw new UsageError(`Cannot write into ${shownFolder}: ${causeOf(error)}.`);
+function leftOutLines(leftOut: readonly LeftOut[]): string[] {
+  return [...new Set(leftOut.map(({ reason }) => reason))].map((reason) => {
+    const names = leftOut.filter((one) => one.reason === reason).map(({ name }) => `"${name}"`);
+    return `Left out ${names.join(', ')}: ${reason}.`;
   });
-  const having = (...wanted: WriteResult[]): string[] =>
-    [...results].filter(([, result]) => wanted.includes(result)).map(([name]) => name);
-  for (const name of having('overwritten')) say(`Overwrote "${name}", which differed.`);
-  for (const name of having('differs')) say(`Kept "${name}", which differs. To overwrite it, add --force.`);
-  for (const name of having('shadowed'))
-    say(`Kept "${name}", which another kind of file defines. Delete that to import it.`);
-  const written = having('written', 'overwritten');
-  const readBack = await readSetups(folder, config.tripleQuotes ?? 'literal', cwd);
-  for (const fault of written.flatMap((name) => readBack.get(name)?.diagnostics ?? []).filter(isError)) {
-    say(`Mend ${fault.file}:${fault.line}:${fault.column} before a page uses it: ${fault.message}.`);
-  }
-  say(`Wrote ${count(written.length, 'setup')} into ${shownFolder}. ${having('unchanged').length} were up to date.`);
-  return having('differs', 'shadowed').length > 0 ? 1 : 0;
+}
+
+/** Names and messages come from the build, and so may hold control characters. */
+function writeLine(stream: NodeJS.WriteStream, line: string): void {
+  stream.write(`${visible(line)}\n`);
 }
 
 /** Of two setups with one name, the earlier is kept. */

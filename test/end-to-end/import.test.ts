@@ -2,6 +2,7 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { check, doctest, problemsOf } from '../support/cli.js';
+import { OLD } from '../support/old-server.js';
 import { fence, folderWith, lineOf, request, response, table } from '../support/pages.js';
 
 const BUILD = String.raw`
@@ -147,11 +148,12 @@ test.each([
 test('data files load on 6.8 too, as they stand, and a row that the server turns down is named', async () => {
   const search = (index) => request(`GET /${index}/_search?filter_path=hits.hits._source`, `TEST[setup:${index}]`);
   const cwd = folderWith({
+    'doctest.config.json': OLD,
     'setups/notes.ndjson': '{"text": "${price} or $body"}\n',
     'setups/hosts.csv': 'name,address:ip\na,10.0.0.1\nb,10.0.0\n',
     'page.md': search('notes') + response('{ "hits": { "hits": [{ "_source": { "text": ... } }] } }') + search('hosts'),
   });
-  const { statuses, findings } = await check(cwd, ['page.md', '--server', '6.8.23']);
+  const { statuses, findings } = await check(cwd, ['page.md']);
   expect(statuses[0]).toBe('passed');
   expect(findings.filter(({ severity }) => severity === 'error')).toMatchObject([
     { file: 'setups/hosts.csv', line: 3 },
