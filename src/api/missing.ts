@@ -38,7 +38,11 @@ const SERVICES: Patterns = {
     /Model settings must be set to validate index options for inference ID \[([^\]]*)\]/,
     /\[([^\]]*)\] is not an inference service model or a deployed ml model/,
   ],
-  'inference service': [/Could not complete inference endpoint creation as validation call to service threw/],
+  'inference service': [
+    /Could not complete inference endpoint creation as validation call to service threw/,
+    /Streaming is not allowed for service \[(custom)\]/,
+    /Failed to send Custom request\. Cause: Found placeholder/,
+  ],
   model: [
     /Failed to load package metadata/,
     /Exception when running inference id \[(\.[^\]]*)\]/,

@@ -103,7 +103,14 @@ export function resultOf(snippet: Snippet, scenario: Scenario, outcome: Outcome 
 }
 
 function runDiagnosticsOf({ diagnostics, comparisons, inconsistencies }: Outcome): Diagnostic[] {
-  return [...diagnostics, ...comparisons.flatMap(diagnosticsOf), ...inconsistencies.map(inconsistencyDiagnostic)];
+  // What --update says of a difference reads best after that difference.
+  const ofUpdate = diagnostics.filter(({ rule }) => rule === 'not-updated');
+  return [
+    ...diagnostics.filter((found) => !ofUpdate.includes(found)),
+    ...comparisons.flatMap(diagnosticsOf),
+    ...inconsistencies.map(inconsistencyDiagnostic),
+    ...ofUpdate,
+  ];
 }
 
 /** The status once the config's severities are applied, which can raise a warning or lower an error. */

@@ -1,6 +1,7 @@
 // Says whose fault a failure is: the page's, or that of something which the page never claims to make.
 import { indicesRead, isSearch } from '../api/indices.js';
 import type { Lack } from '../api/missing.js';
+import type { Target } from '../config/target.js';
 import { diagnostic, type Diagnostic } from '../diagnostics/diagnostic.js';
 import type { Scenario, Snippet } from '../plan/model.js';
 import type { Span } from '../source/source.js';
@@ -20,21 +21,13 @@ const MODULE_NAMES: Record<string, string> = {
   'lang-painless': 'Painless',
 };
 
-const SERVICE_HINTS: Record<string, string> = {
-  security: 'Set "security": true in the config.',
-  licence: 'Set "settings": { "xpack.license.self_generated.type": "trial" } in the config.',
-  'inference endpoint': 'To run it with no model, set "inference": "stand-in" in the config.',
-  'inference service': 'To run it with no model, set "inference": "stand-in" in the config.',
-  model: 'To run it with no model, set "inference": "stand-in" in the config.',
-};
-
 /** Gives `failure`, which blames the page, its true rule and a hint, once it is known what the server lacks. */
 export function blameFor(failure: Diagnostic, lack: Lack, place: Place, version: string): Diagnostic {
   const hint = lack.rule === 'missing-module' ? undefined : pageFaultHint(lack, place);
   return hint === undefined ? missingDiagnostic(lack, failure, place, version) : { ...failure, hint };
 }
 
-export function missingDiagnostic(lack: Lack, span: Span, { snippet }: Place, version: string): Diagnostic {
+export function missingDiagnostic(lack: Lack, span: Span, { scenario, snippet }: Place, version: string): Diagnostic {
   const { rule, kind, name } = lack;
   const severity = snippet?.isGuessed ? 'warning' : 'error';
   const details = { severity, missing: { kind, name } } as const;
@@ -50,7 +43,7 @@ export function missingDiagnostic(lack: Lack, span: Span, { snippet }: Place, ve
       });
     }
     case 'missing-service': {
-      const hint = SERVICE_HINTS[kind] ?? 'The page may well be right. Run it on a cluster that has this, with --url.';
+      const hint = serviceHint(kind, scenario.settings.target);
       return diagnostic(rule, span, `This needs ${thing}, which the server lacks`, {
         ...details,
         hint,
@@ -63,6 +56,17 @@ export function missingDiagnostic(lack: Lack, span: Span, { snippet }: Place, ve
         hint: dataHint(lack, snippet),
       });
   }
+}
+
+function serviceHint(kind: string, target: Target): string {
+  if (target.kind === 'own') {
+    const isInference = ['inference endpoint', 'inference service', 'model'].includes(kind);
+    if (isInference && target.inference !== 'stand-in')
+      return 'To run it with no model, set "inference": "stand-in" in the config.';
+    if (kind === 'security') return 'Set "security": true in the config.';
+    if (kind === 'licence') return 'Set "settings": { "xpack.license.self_generated.type": "trial" } in the config.';
+  }
+  return 'The page may well be right. Run it on a cluster that has this, with --url.';
 }
 
 function dataHint({ kind, name }: Lack, snippet: Snippet | undefined): string {
