@@ -58,17 +58,16 @@ function removesLines({ source, from, to, text }: Edit): boolean {
 
 function diffIn(source: Source, blockLines: ReadonlySet<number>, hunks: readonly Hunk[]): DiffLine[] {
   const hunkAt = new Map(hunks.map((hunk) => [hunk.first, hunk]));
-  const diff: DiffLine[] = [];
+  const lines = [...new Set([...blockLines, ...hunkAt.keys()])].sort((a, b) => a - b);
   let done = 0;
-  for (const line of [...new Set([...blockLines, ...hunkAt.keys()])].sort((a, b) => a - b)) {
-    if (line <= done) continue;
+  return lines.flatMap((line): DiffLine[] => {
+    if (line <= done) return [];
     const hunk = hunkAt.get(line);
     done = hunk?.last ?? line;
-    if (!hunk) diff.push({ side: 'both', text: source.line(line), file: source.file, line, marks: [] });
+    if (!hunk) return [{ side: 'both', text: source.line(line), file: source.file, line, marks: [] }];
     // Lines that are put in at the end of the block touch its closing fence, which is no part of the diff.
-    else diff.push(...linesOfHunk(source, hunk).filter((one) => one.side !== 'both' || blockLines.has(one.line ?? 0)));
-  }
-  return diff;
+    return linesOfHunk(source, hunk).filter((one) => one.side !== 'both' || blockLines.has(one.line ?? 0));
+  });
 }
 
 function linesOfHunk(source: Source, { first, last, edits }: Hunk): DiffLine[] {

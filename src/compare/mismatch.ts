@@ -29,6 +29,8 @@ export type Mismatch = MismatchDetail & {
   varying: VaryingValues;
   usesStandIn: boolean;
   likelyCause?: LikelyCause;
+  /** In how many places the block differs from an answer. It is infinite if the two have nothing in common. */
+  distanceTo(reply: Reply): number;
 };
 
 export function differencesOf(mismatch: Mismatch): Difference[] {

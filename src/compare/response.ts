@@ -11,7 +11,7 @@ import { differencesOf, startOf, type Mismatch, type MismatchDetail } from './mi
 import { queryResultOf, rowsNodeOf, type QueryResult } from './query-result.js';
 import type { Variables } from './references.js';
 import type { Rank } from './rows.js';
-import { compareTable, hasShapeOfResult, isRelatedTable } from './table.js';
+import { compareTable, isRelatedTable, resemblesResult } from './table.js';
 import { compareLines } from './text-lines.js';
 import { matchText } from './text.js';
 import type { VaryingValues } from './varying.js';
@@ -72,7 +72,9 @@ export function compareResponse(expected: Expected, reply: Reply, rules: Respons
     const comparison: Comparison = { span, format, differences: [], caveats: [...caveats, ...standIn], diff: [] };
     return { comparison, generatedIds, isCompared: !isProse };
   }
-  const mismatch: Mismatch = { ...detail, expected, reply, answer, varying, usesStandIn, likelyCause };
+  const distanceTo = (other: Reply): number =>
+    distanceOf(compareByFormat(expected, other, other.text, { ...rules, varying }));
+  const mismatch: Mismatch = { ...detail, expected, reply, answer, varying, usesStandIn, likelyCause, distanceTo };
   const comparison: Comparison = {
     span,
     format,
@@ -93,6 +95,12 @@ function compareByFormat(expected: Expected, reply: Reply, answer: string, rules
   const result = isDrawnTable(expected.text.text) ? resultOf() : undefined;
   if (result) return compareTableBlock(expected, parseTable(expected.text, 'drawn'), result, rules);
   return compareTextBlock(expected, reply, answer, rules);
+}
+
+function distanceOf({ detail, isProse }: Found): number {
+  if (!detail) return isProse ? Infinity : 0;
+  if (detail.kind === 'json') return detail.differences.length;
+  return 'comparison' in detail ? detail.comparison.differences.length : Infinity;
 }
 
 function uncompared(expected: Expected): Found {
@@ -126,7 +134,7 @@ function compareTableBlock(
   if (comparison.columns.includes(undefined)) {
     const isRelated = isRelatedTable(table, result, comparison);
     if (table.isTentative)
-      return isRelated || hasShapeOfResult(table, result) ? uncompared(expected) : { isProse: true };
+      return isRelated || resemblesResult(table, result) ? uncompared(expected) : { isProse: true };
     if (!isRelated) return { detail: { kind: 'unrelated' } };
   }
   if (differences.length > 0) return { detail: { kind: 'table', table, result, comparison, skipsRows }, generatedIds };
@@ -150,8 +158,8 @@ function compareTextBlock({ text, block, kind }: Expected, reply: Reply, answer:
   const comparison = compareLines(text, answer, { contentType: reply.contentType, hasHeader, query, varying });
   const { differences, generatedIds } = comparison;
   if (differences.length === 0) return { generatedIds };
-  const isOtherFormat = kind === 'json';
-  if (isOtherFormat || !isRelatedText(text.text, answer)) return { detail: { kind: 'unrelated' } };
+  // A block of JSON gets here only if the answer is not JSON.
+  if (kind === 'json' || !isRelatedText(text.text, answer)) return { detail: { kind: 'unrelated' } };
   return { detail: { kind: 'text', comparison }, generatedIds };
 }
 

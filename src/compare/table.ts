@@ -2,7 +2,7 @@ import { closest } from '../diagnostics/wording.js';
 import type { Excerpt } from '../source/excerpt.js';
 import { jsonString, scalarOf, type Json } from '../syntax/json.js';
 import { undecorated, type ShownColumn, type ShownRow, type ShownTable } from '../syntax/table.js';
-import { cellAgrees, isTypeName, readingsOf, sameType } from './cells.js';
+import { cellAgrees, cellText, isTypeName, readingsOf, sameType } from './cells.js';
 import type { GeneratedId } from './comparison.js';
 import type { Column, QueryResult } from './query-result.js';
 import { pairRows, withClosest, type Rank } from './rows.js';
@@ -162,11 +162,14 @@ export function isRelatedTable(table: ShownTable, result: QueryResult, { columns
   return someCellInPlace(table, result, (cell) => agrees(cell, { hasSets: false }));
 }
 
-/** Whether a table has numbers where the result has them, as it would under other headers and with stale values. */
-export function hasShapeOfResult(table: ShownTable, result: QueryResult): boolean {
+/** Whether a table could be the result under other headers: it has numbers where the result has them, or its values. */
+export function resemblesResult(table: ShownTable, result: QueryResult): boolean {
   const isNumber = ({ shown, actual }: CellPair): boolean =>
     actual.type === 'number' && /^-?\d[\d,]*(?:\.\d+)?$/.test(undecorated(shown.text));
-  return someCellInPlace(table, result, isNumber);
+  if (someCellInPlace(table, result, isNumber)) return true;
+  const values = new Set(result.rows.flatMap((row) => row.map(cellText)));
+  const cells = table.rows.flatMap((row) => row.cells.map(({ text }) => undecorated(text)));
+  return cells.length > 0 && cells.filter((cell) => values.has(cell)).length * 2 >= cells.length;
 }
 
 /** Tries the table's first row against each row of the result, with the columns paired by position. */

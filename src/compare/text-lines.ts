@@ -2,7 +2,7 @@
 import { Problem } from '../diagnostics/diagnostic.js';
 import type { Excerpt } from '../source/excerpt.js';
 import { isEllipsis, jsonString, type Placed } from '../syntax/json.js';
-import { isTableRule } from '../syntax/table.js';
+import { isDrawnRule } from '../syntax/table.js';
 import type { GeneratedId } from './comparison.js';
 import { insertionPoints, pairByRank, pairInOrder } from './items.js';
 import type { Distance, Rank } from './rows.js';
@@ -58,7 +58,7 @@ const CELLS: Record<Separator, RegExp> = {
 export function compareLines(text: Excerpt, answer: string, rules: LineRules): LineComparison {
   const shownLines = text.lines().filter((line) => line.text.trim() !== '');
   const actualLines = answer.split(/\r?\n/).filter((line) => line.trim() !== '');
-  const isDrawn = isTableRule(actualLines[1] ?? '') && !rules.contentType.includes('csv');
+  const isDrawn = isDrawnRule(actualLines[1] ?? '') && !rules.contentType.includes('csv');
   const separator = separatorOf(actualLines, isDrawn, text.text, rules.contentType);
   const actualHeadLength = isDrawn ? 2 : Number(rules.hasHeader && actualLines.length > 0);
   const showsHead = isDrawn ? isShownRule(shownLines[1]) : !isEllipsis(shownLines[0]?.text.trim() ?? '');
@@ -85,7 +85,7 @@ export function compareLines(text: Excerpt, answer: string, rules: LineRules): L
 }
 
 function isShownRule(line: Excerpt | undefined): boolean {
-  return isTableRule(line?.text.replaceAll('\\', '') ?? '');
+  return isDrawnRule(line?.text.replaceAll('\\', '') ?? '');
 }
 
 function isEven(lines: readonly string[]): boolean {

@@ -6,7 +6,7 @@ import { isJsonExcerpt, parseShownJson } from '../syntax/json-parser.js';
 import { JsonError, type TripleQuotes } from '../syntax/json-scanner.js';
 import { isCollection, type Json } from '../syntax/json.js';
 import { located } from '../syntax/located.js';
-import { isResultHeader, parseTable } from '../syntax/table.js';
+import { isDrawnTable, isResultHeader, parseTable } from '../syntax/table.js';
 import { parseYaml } from '../syntax/yaml.js';
 import type { Expected } from './model.js';
 
@@ -39,6 +39,7 @@ export function expectedOf(
   if (/^ya?ml$/.test(block.language)) return { ...base, ...yamlContent(text, warnings) };
   const code = text.text.replace(LEADING_COMMENTS, '').trimStart();
   const isJson = JSON_START.test(code) || isJsonExcerpt(code) || /^js(?:on)?$/.test(block.language);
+  if (!isJson && isDrawnTable(code)) return { ...base, kind: 'text' };
   if (!isJson) return { ...base, ...(yamlCollection(text.text) ?? { kind: 'text' }) };
   return { ...base, ...located('bad-json', text, () => jsonContent(text.text, code, tripleQuotes, isAnnotated)) };
 }

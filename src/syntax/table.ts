@@ -62,7 +62,12 @@ export function isResultHeader(line: string): boolean {
 export function isDrawnTable(text: string): boolean {
   const lines = text.trim().split('\n', 3);
   const [, second = '', third = ''] = lines;
-  return isTableRule(isTableRule(lines[0] ?? '') ? third : second);
+  return isDrawnRule(isDrawnRule(lines[0] ?? '') ? third : second);
+}
+
+/** A single dash is no rule here, since it may be a value or start an item of a YAML list. */
+export function isDrawnRule(line: string): boolean {
+  return isTableRule(line) && /--|-\+/.test(line);
 }
 
 /** The text of a cell without the emphasis, code marks or link around it. */

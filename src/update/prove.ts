@@ -1,5 +1,6 @@
 // Edits one page in memory, and runs it again to prove that the edits hold. Nothing is written here.
 import type { Edit } from '../compare/corrections/edit.js';
+import { jsonAgrees } from '../compare/json.js';
 import { differencesOf, type Mismatch } from '../compare/mismatch.js';
 import type { Overlay } from '../plan/load.js';
 import type { Expected, PagePlan } from '../plan/model.js';
@@ -68,7 +69,7 @@ async function editInRounds(page: Checked, edited: ProvenPage, context: ProofCon
       if (edits.length > 0) editsByKey.set(key, edits);
     }
     const [firstKey] = editsByKey.keys();
-    if (firstKey === undefined) return undefined;
+    if (firstKey === undefined) return newDifferences(original, current, edited);
     if (round === MOST_ROUNDS) return { key: firstKey, reason: { kind: 'unstable' } };
     const unopened = await applyRound(editsByKey, edited, context.isDryRun);
     if (unopened) return unopened;
@@ -88,12 +89,12 @@ async function applyRound(
   for (const [key, edits] of editsByKey) {
     const paths = edited.editors.get(key) ?? new Set();
     edited.editors.set(key, paths);
-    for (const edit of edits) {
-      const { path } = edit.source;
-      const file = files.get(path) ?? (await EditedFile.open(edit.source, isDryRun));
+    for (const source of new Set(edits.map((edit) => edit.source))) {
+      const file = files.get(source.path) ?? (await EditedFile.open(source, isDryRun));
       if (!(file instanceof EditedFile)) return { key, reason: file };
-      files.set(path, file);
-      paths.add(path);
+      if (file.text !== source.text) return { key, reason: { kind: 'file-changed' } };
+      files.set(source.path, file);
+      paths.add(source.path);
     }
     // A page may include the same lines twice. Only the first snippet edits them in this round.
     const isTaken = (edit: Edit): boolean =>
@@ -102,6 +103,21 @@ async function applyRound(
   }
   for (const [path, file] of files) files.set(path, file.with(all.filter(({ source }) => source.path === path)));
   edited.files = files;
+  return undefined;
+}
+
+/** A snippet that is only partly mended may still differ where it did before, but nowhere else. */
+function newDifferences(
+  original: ReadonlyMap<string, CheckedSnippet>,
+  current: ReadonlyMap<string, CheckedSnippet>,
+  { editors }: ProvenPage,
+): Refusal | undefined {
+  for (const key of editors.keys()) {
+    const before = original.get(key);
+    const after = current.get(key);
+    if (!before || !after || !hasNewDifference(before, after)) continue;
+    return { key, reason: proposeEdits(after.outcome).left[0]?.reason ?? { kind: 'unstable' } };
+  }
   return undefined;
 }
 
@@ -116,6 +132,8 @@ function damageToEditors(page: Checked, edited: ProvenPage): Refusal | undefined
       return { key, reason: { kind: 'broken' } };
     if (!isSameForm(before.responses, after.snippet.responses)) return { key, reason: { kind: 'broken' } };
     if (!after.outcome.checks.includes('response')) return { key, reason: { kind: 'unstable' } };
+    if (hasDuplicates(after.snippet.responses) && !hasDuplicates(before.responses))
+      return { key, reason: { kind: 'duplicate' } };
     if (before.responses.some((one, index) => hasRows(one) && !hasRows(after.snippet.responses[index])))
       return { key, reason: { kind: 'unstable' } };
   }
@@ -126,6 +144,20 @@ function damageToEditors(page: Checked, edited: ProvenPage): Refusal | undefined
 function isSameForm(before: readonly Expected[], after: readonly Expected[]): boolean {
   return (
     before.length === after.length && before.every(({ kind }, index) => kind === 'empty' || kind === after[index]?.kind)
+  );
+}
+
+/** Whether two responses to the same request say the same. */
+function hasDuplicates(responses: readonly Expected[]): boolean {
+  const saySame = (one: Expected, other: Expected): boolean => {
+    if ('value' in one && 'value' in other)
+      return jsonAgrees(one.value, other.value) && jsonAgrees(other.value, one.value);
+    return one.text.text.replace(/\s/g, '') === other.text.text.replace(/\s/g, '');
+  };
+  return responses.some((one, index) =>
+    responses
+      .slice(0, index)
+      .some((other) => one.request === other.request && one.kind === other.kind && saySame(one, other)),
   );
 }
 
@@ -182,7 +214,10 @@ function isHarmed(before: CheckedSnippet, after: CheckedSnippet | undefined): bo
   if (!after) return true;
   const textOf = ({ snippet }: CheckedSnippet): string => snippet.responses.map(({ text }) => text.text).join('\0');
   if (textOf(before) === textOf(after) || after.snippet.skip) return false;
-  if (!after.outcome.checks.includes('response')) return true;
+  return !after.outcome.checks.includes('response') || hasNewDifference(before, after);
+}
+
+function hasNewDifference(before: CheckedSnippet, after: CheckedSnippet): boolean {
   const known = new Set(placesOfDifferences(before));
   return placesOfDifferences(after).some((place) => !known.has(place));
 }

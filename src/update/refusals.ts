@@ -1,14 +1,16 @@
 // What `--update` never does. Each check gives the reason to leave a block or a correction, or nothing.
+import type { Reply } from '../api/reply.js';
 import { around, textIn, type Correction, type Edit } from '../compare/corrections/edit.js';
 import { isRenaming } from '../compare/corrections/json.js';
 import type { JsonDifference } from '../compare/json.js';
 import type { Mismatch } from '../compare/mismatch.js';
+import { pathText } from '../compare/path.js';
 import { markupOf } from '../extract/markups.js';
 import type { Expected } from '../plan/model.js';
 import type { NoUpdate } from '../report/not-updated.js';
 import type { Outcome } from '../run/outcome.js';
 import type { Excerpt, Piece } from '../source/excerpt.js';
-import { get, isCollection, itemsOf, membersOf, type Json } from '../syntax/json.js';
+import { get, isCollection, itemsOf, membersOf, scalarOf, type Json } from '../syntax/json.js';
 
 type Kind = Exclude<NoUpdate['kind'], 'shared' | 'unwritable'>;
 
@@ -25,7 +27,7 @@ const JSON_STRING = /"""[^]*?"""|"(?:[^"\\\n]|\\.)*"/g;
 const COMMENT = /(?<!\S)(?:\/\/|#|%).*|\/\*[^]*?\*\/|(?<=,)\/\/.*/g;
 
 export function whyLeaveBlock(mismatch: Mismatch, outcome: Outcome): NoUpdate | undefined {
-  const kind = answerFault(mismatch, outcome) ?? blockFault(mismatch);
+  const kind = answerFault(mismatch, outcome) ?? blockFault(mismatch) ?? pairingFault(mismatch, outcome);
   return kind && { kind };
 }
 
@@ -58,6 +60,14 @@ function blockFault(mismatch: Mismatch): Kind | undefined {
   }
 }
 
+/** A response is held against the last request of its block, but an author may have meant an earlier one. */
+function pairingFault(mismatch: Mismatch, { replies = [] }: Outcome & { replies?: Reply[] }): Kind | undefined {
+  const earlier = replies.slice(0, Math.max(replies.indexOf(mismatch.reply), 0));
+  if (earlier.length === 0 || mismatch.kind === 'empty') return undefined;
+  const distance = mismatch.distanceTo(mismatch.reply);
+  return earlier.some((reply) => mismatch.distanceTo(reply) < distance) ? 'other-request' : undefined;
+}
+
 function jsonFault({ expected, reply, differences }: Mismatch & { kind: 'json' }): Kind | undefined {
   if (differences.some((difference) => emptiesResult(difference, reply.json))) return 'emptied';
   if (isMostlyDifferent(expected, differences)) return 'mostly-different';
@@ -67,7 +77,10 @@ function jsonFault({ expected, reply, differences }: Mismatch & { kind: 'json' }
   return isYamlByChance && differences.some(({ kind }) => kind === 'lacking') ? 'other-format' : undefined;
 }
 
-function emptiesResult({ kind, path }: JsonDifference, answer: Json | undefined): boolean {
+function emptiesResult(difference: JsonDifference, answer: Json | undefined): boolean {
+  const { kind, path } = difference;
+  if (difference.kind === 'value')
+    return /^hits\.total(?:\.value)?$/.test(pathText(path)) && scalarOf(difference.actual) === '0';
   const listPath = path.slice(0, -1);
   const isResultList = listPath.length === 0 || RESULT_LISTS.includes(String(listPath.at(-1)));
   if (kind !== 'surplus' || !isResultList || listPath.includes('_source')) return false;

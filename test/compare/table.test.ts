@@ -83,6 +83,7 @@ test('a type in parentheses is compared', async () => {
 test.each([
   ['one of its columns', table('k | Count', 'a | 7'), ['uncompared-response']],
   ['its values', table('Key | Count', 'a | many'), ['uncompared-response']],
+  ['some of its values', table('Key', 'a', 'b', 'x'), ['uncompared-response']],
   ['its shape', table('Key | Count', 'x | 7'), ['uncompared-response']],
   ['nothing of it', table('Command | Purpose', 'STATS | aggregates | a cell too many'), []],
 ])('an untyped table that has %s is not compared', async (_, shown, rules) => {

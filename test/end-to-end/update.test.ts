@@ -130,6 +130,19 @@ test("an SQL table is mended in its query's own block", async () => {
   expect(read(cwd)).toBe(page('0.33', 'x'));
 });
 
+test('a block that may belong to another request is left', async () => {
+  const ask = (value) => `POST /_query?filter_path=values\n{"query": "ROW a = ${value} | LIMIT 1"}`;
+  const shown = (value) => response(`{ "values": [[${value}]] }`, 'TESTRESPONSE');
+  const page = request(`${ask(1)}\n${ask(2)}`) + shown(1) + request(ask(3)) + shown(3) + shown(4);
+  const cwd = folderWith({ 'a.md': page });
+  const { findings } = await check(cwd, ['--update']);
+  expect(findings.filter(({ rule }) => rule === 'not-updated').map(({ message }) => message)).toEqual([
+    expect.stringContaining('an earlier request'),
+    expect.stringContaining('the same as another response'),
+  ]);
+  expect(read(cwd)).toBe(page);
+});
+
 const STALE = fence('esql', 'ROW a = 1') + table('a:integer', '2');
 
 test("a server's fault is not written into the page", async () => {

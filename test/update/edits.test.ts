@@ -193,6 +193,7 @@ test.each([
   ['emptied', QUERY + table('n:long', '1'), resultOf('n:long')],
   ['emptied', ASK + response('{ "hits": { "total": 1, "hits": [{}] } }'), replyOf({ hits: { total: 0, hits: [] } })],
   ['emptied', request('GET /_cat/x?v') + response('index n\nkites 1'), text('index n\n')],
+  ['emptied', ASK + response('{ "hits": { "total": { "value": 3 } } }'), replyOf({ hits: { total: { value: 0 } } })],
   ['markup', ASK + response('one\ntwo'), text('one\n```\n')],
   ['too-long', ASK + response(''), text('x\n'.repeat(1002))],
 ])('a block is left for the reason %s: %#', async (reason, page, reply) => {
