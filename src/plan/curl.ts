@@ -1,7 +1,9 @@
 /** Turns curl commands into steps, and finds the faults in their data that need no server to see. */
 import { describe } from '../api/describe.js';
-import { isError, Problem, type Diagnostic } from '../diagnostics/diagnostic.js';
+import { diagnostic, isError, Problem, type Diagnostic } from '../diagnostics/diagnostic.js';
+import type { Block } from '../extract/page.js';
 import type { Excerpt } from '../source/excerpt.js';
+import { holdsRequestLine } from '../syntax/console.js';
 import { readJsonValue } from '../syntax/json-parser.js';
 import { JsonError, Scanner } from '../syntax/json-scanner.js';
 import type { Json } from '../syntax/json.js';
@@ -14,14 +16,16 @@ import type { Skip } from './model.js';
 import type { WrittenRequest } from './written.js';
 
 /** Throws a `Problem` at the first fault. */
-export function curlRequests(
-  commands: readonly CurlCommand[],
-  language: string,
-  warnings: Diagnostic[],
-): WrittenRequest[] {
+export function curlRequests(block: Block, commands: readonly CurlCommand[], warnings: Diagnostic[]): WrittenRequest[] {
+  if (holdsRequestLine(block.content.text)) {
+    const hint = 'Give it a block of its own, or mark the block NOTCONSOLE.';
+    warnings.push(
+      diagnostic('untested-request', block.span, 'The Console request among these commands is not run', { hint }),
+    );
+  }
   return commands.flatMap((command) => {
     const { method, headers, span, output, faults } = command;
-    const skip = skipOf(command, language);
+    const skip = skipOf(command, block.language);
     const fault = skip ? undefined : faults.find(isError);
     if (fault) throw new Problem(fault.rule, fault, fault.message, { hint: fault.hint });
     if (!skip) warnings.push(...faults);

@@ -3,11 +3,12 @@ import { diagnostic, type Diagnostic } from '../diagnostics/diagnostic.js';
 import type { Block } from '../extract/page.js';
 import { firstCodeLine, startsWithRequest } from '../syntax/console.js';
 import { isPastedOutput, looksLikeAnswer } from '../syntax/output.js';
-import { isResultHeader } from '../syntax/table.js';
+import { isDrawnTable, isResultHeader } from '../syntax/table.js';
 import { parseTarget } from '../syntax/url.js';
-import { mayShowAnswer } from './languages.js';
-import { cueIn, cueOf, isCalledBody, isHedged, startsNewTopic } from './response-cues.js';
-import { requestLinesOf, type PageBlock } from './roles.js';
+import { isForOutput, mayShowAnswer } from './languages.js';
+import { cueIn, cueOf, isCalledBody, isCalledSampleData, isHedged, startsNewTopic } from './response-cues.js';
+import type { PageBlock } from './roles.js';
+import { requestLinesOf } from './spellings.js';
 import { uncomparedResponse } from './untested.js';
 
 /**
@@ -93,11 +94,8 @@ function isAlternative(current: PageBlock, request: PageBlock): boolean {
 /** Some pages fence a request line as `http`, and its body apart as `json`. */
 function isBodyOf({ request, body, responses }: Group, block: Block): boolean {
   const { text } = block.content;
-  const lastLine =
-    request.block.content.text
-      .trimEnd()
-      .split(/\n(?![\w-]+: )/)
-      .at(-1) ?? '';
+  const withoutHeaders = request.block.content.text.replace(/^[\w-]+: .*/gm, '').trimEnd();
+  const lastLine = withoutHeaders.slice(withoutHeaders.lastIndexOf('\n') + 1);
   const lacksBody = request.spelling === 'http' && !body && responses.length === 0 && startsWithRequest(lastLine);
   if (!lacksBody || block.table || !firstCodeLine(text).startsWith('{') || looksLikeAnswer(text)) return false;
   const isUnlabelled = block.prose.length + block.headings.length === 0 && cueOf(block) === 'none';
@@ -113,29 +111,32 @@ function certaintyOf({ block, annotations }: PageBlock, position: Position, mayG
   if (!mayShowAnswer(block.language) || text.trim() === '' || group.request.spelling === 'embedded') return undefined;
 
   const cue = cueOf(block);
-  const hasLook = looksLikeAnswer(text);
+  const isQuery = group.request.spelling === 'esql' || group.request.spelling === 'sql';
+  const isRows = isDrawnTable(text) || block.language === 'csv' || block.language === 'tsv';
+  const hasLook = looksLikeAnswer(text) || (isQuery && isRows);
   const isNear = isAdjacent && !startsNewTopic(block);
-  const isFirst = group.responses.length === 0;
+  const isFirst = group.responses.every(({ certainty }) => certainty === 'tentative');
   const isAnnounced = cue === 'response' || (cue === 'mixed' && hasLook) || isPastedOutput(text);
   // Elastic's pages have a language for responses. On others, the look of the answer is often all that says so.
   const hasNoOtherMark = group.request.spelling !== 'console' || block.language === 'console';
   const speaksForItself = hasLook && cue === 'none' && isFirst && hasNoOtherMark;
   if (mayGuess && isNear && (isAnnounced || speaksForItself)) return 'guessed';
 
+  const isJson = /^\s*\{/.test(text);
+  if (isJson && block.language === 'console') return 'unclear';
   if (next?.role === 'response') return undefined;
   if (hasLook) return isAdjacent || isAnnounced ? 'unclear' : undefined;
-  const isJson = /^\s*\{/.test(text);
-  if (!isNear)
-    return mayGuess && isJson && cueIn(block.prose.at(-1) ?? '') === 'response' && isFirst ? 'unclear' : undefined;
-  const isUnlabelled = cue === 'none' && block.prose.length === 0;
-  const mayBeAnswer = isAnnounced || (mayGuess && isJson && (cue === 'mixed' || isUnlabelled));
-  return mayBeAnswer && isFirst ? 'unclear' : undefined;
+  if (!isFirst) return undefined;
+  if (isNear && isAnnounced) return 'unclear';
+  if (!isNear) return isJson && cueIn(block.prose.at(-1) ?? '') === 'response' ? 'unclear' : undefined;
+  if (isJson) return cue === 'input' ? undefined : 'unclear';
+  return block.prose.length === 0 && isForOutput(block.language) ? 'unclear' : undefined;
 }
 
 function certaintyOfTable(block: Block, { group, isAdjacent }: Position): Certainty | undefined {
   const header = block.content.text.trimStart().split('\n', 1)[0] ?? '';
   const isTyped = block.table === 'dsv' || isResultHeader(header);
-  if (!isTyped) return cueOf(block) === 'input' ? undefined : 'tentative';
-  if (group.responses.some((response) => response.block.table && response.certainty !== 'tentative')) return 'unclear';
-  return isAdjacent && !startsNewTopic(block) ? 'marked' : 'guessed';
+  if (!isTyped) return isCalledSampleData(block) ? undefined : 'tentative';
+  const isFirst = group.responses.every((response) => !response.block.table || response.certainty === 'tentative');
+  return isFirst && isAdjacent && !startsNewTopic(block) ? 'marked' : 'guessed';
 }

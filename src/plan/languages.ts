@@ -26,6 +26,11 @@ export function namesElasticsearch(language: string): boolean {
   return ['console', 'es', 'elasticsearch', 'kibana', 'esql'].includes(language);
 }
 
+/** Whether text in this language is more often printed than typed. */
+export function isForOutput(language: string): boolean {
+  return ['', 'text', 'txt', 'plaintext', 'output', 'csv', 'tsv', 'yaml'].includes(language);
+}
+
 export function mayShowAnswer(language: string): boolean {
   return isPlainLanguage(language) || ['yaml', 'yml', 'csv', 'tsv', 'sql'].includes(language);
 }

@@ -1,8 +1,9 @@
 import type { Settings } from '../config/settings.js';
 import { diagnostic, type Diagnostic } from '../diagnostics/diagnostic.js';
 import type { Page } from '../extract/page.js';
-import { hashOf } from '../source/hash.js';
+
 import type { Span } from '../source/source.js';
+import { isTestKeyword } from '../syntax/annotations.js';
 import { parseSubstitution } from '../syntax/substitution.js';
 import type { Dialect } from './block-text.js';
 import type { CurlInputs } from './curl-inputs.js';
@@ -13,7 +14,8 @@ import { setupsOf, type PagePlan, type Scenario, type Setup, type Setups, type S
 import { markRecreatedIndices } from './recreated-indices.js';
 import { assignRoles, type PageBlock } from './roles.js';
 import { chains, tutorialParts, type Entry } from './scenarios.js';
-import { snippetOf } from './snippet.js';
+import { snippetOf, type Occurrences } from './snippet.js';
+import { findSpellings } from './spellings.js';
 import { suspicionOf } from './untested.js';
 
 /** `inherited` builds the state of the page that this one continues. */
@@ -25,7 +27,7 @@ export function planPage(
   inherited: readonly Setup[] = [],
 ): PagePlan {
   const dialect: Dialect = { settings, setups, substitutions: settings.substitutions.map(parseSubstitution) };
-  const blocks = assignRoles(page, settings, dialect.substitutions, curl).filter(isShownOrListed);
+  const blocks = assignRoles(findSpellings(page, dialect, curl), page.markup, settings).filter(isShownOrListed);
   const annotation = firstTestAnnotation(blocks);
   const mode = page.mode ?? settings.mode;
   const isTutorial = mode === 'auto' ? page.markup === 'markdown' && !annotation : mode === 'tutorial';
@@ -58,7 +60,7 @@ function isShownOrListed({ block, role }: PageBlock): boolean {
 
 function firstTestAnnotation(blocks: readonly PageBlock[]): Span | undefined {
   const keywords = blocks.flatMap(({ annotations }) => [...annotations.keywords]);
-  return keywords.find(([keyword]) => keyword.startsWith('TE'))?.[1];
+  return keywords.find(([keyword]) => isTestKeyword(keyword))?.[1];
 }
 
 /** An author who marks responses or writes annotations has chosen what is compared. */
@@ -80,12 +82,12 @@ function readGroups(
 ): { entries: Entry[]; after: Setup[]; trailing: PagePlan['trailing'] } {
   const entries: Entry[] = [];
   const after: Setup[] = [];
-  const occurrences = new Map<string, number>();
+  const occurrences: Occurrences = new Map();
   let before = [...inherited];
   let unusedSetup: Span | undefined;
   for (const group of groups) {
     const { role } = group.request;
-    const snippet = snippetOf(nextId(group.request, occurrences), group, dialect, diagnostics);
+    const snippet = snippetOf(group, dialect, occurrences, diagnostics);
     if (role === 'request') {
       entries.push({ snippet, before });
       unusedSetup = undefined;
@@ -104,21 +106,6 @@ function readGroups(
     );
   }
   return { entries, after, trailing: unusedSetup && { before, after } };
-}
-
-/**
- * An id is made of a block's text, and of how often that text came before. Blocks in further languages are counted
- * apart, so that turning a language on changes no id in a baseline.
- */
-function nextId({ block, annotations, spelling }: PageBlock, occurrences: Map<string, number>): string {
-  const { text } = block.content;
-  const isAlwaysRun =
-    annotations.keywords.size > 0 || (['console', 'esql'].includes(block.language) && !block.isUnfenced);
-  const kind = isAlwaysRun ? [] : [spelling];
-  const key = JSON.stringify([block.inclusion?.number ?? 0, text, ...kind]);
-  const occurrence = (occurrences.get(key) ?? 0) + 1;
-  occurrences.set(key, occurrence);
-  return hashOf([text, occurrence, ...kind]).slice(0, 16);
 }
 
 function setupOf(name: string, { steps = [], responses, diagnostics }: Snippet): Setup {

@@ -3,19 +3,19 @@ import { danglingLine } from '../api/body.js';
 import { unknownToVersion, type UnknownPart } from '../api/unknown.js';
 import type { Settings } from '../config/settings.js';
 import { diagnostic, type Diagnostic } from '../diagnostics/diagnostic.js';
+import type { Block } from '../extract/page.js';
 import type { RequestStep } from '../syntax/steps.js';
-import type { Snippet } from './model.js';
 
-export function requestWarnings(request: RequestStep, snippet: Snippet, settings: Settings): Diagnostic[] {
+export function requestWarnings(request: RequestStep, block: Block, settings: Settings): Diagnostic[] {
   // We made the request around a query ourselves, and one that must fail may be wrong on purpose.
   if (request.query || request.catch !== undefined) return [];
-  const version = versionOf(snippet, settings);
+  const version = versionOf(block, settings);
   const unknown = unknownToVersion(request, version).map((part) => unknownApi(part, request, version));
   return [...unknown, ...danglingAction(request)];
 }
 
-/** The one version that a snippet is for, if that is known before a server answers. */
-function versionOf({ block }: Snippet, { targets }: Settings): string | undefined {
+/** The one version that a block is for, if that is known before a server answers. */
+function versionOf(block: Block, { targets }: Settings): string | undefined {
   const [target, second] = targets;
   const isKnown = target?.kind === 'own' && !second && !target.image && !target.distribution && !block.appliesTo;
   return isKnown ? target.version : undefined;

@@ -56,6 +56,18 @@ export function isCalledBody(block: Block): boolean {
   return cueOf(block) === 'input' && labelsOf(block).some((label) => /\b(?:body|payload)\b/i.test(label));
 }
 
+/** Whether a table shows the data for the next query, and not the result of the last. */
+export function isCalledSampleData(block: Block): boolean {
+  const sentence = lastSentenceOf(block);
+  return (
+    cueIn(sentence) !== 'response' && /\b(?:given|suppose|imagine|assum\w+|consider|sample data)\b/i.test(sentence)
+  );
+}
+
+export function isCalledOptional(block: Block): boolean {
+  return /\b(?:you can also|if (?:needed|you need|you want)|optional(?:ly)?)\b/i.test(lastSentenceOf(block));
+}
+
 /** All that names a block, the nearest first. */
 function labelsOf(block: Block): string[] {
   const { title, details, tabs, headings } = block;

@@ -27,6 +27,7 @@ export interface PairedResponses {
 /** One answer in a response block. It has no text if the block is skipped or cannot be read. */
 type Shown = ResponseBlock & Partial<Answer>;
 
+const ONLY_QUERIES = 'Only the result of an SQL or ES|QL query is compared with a table.';
 const MARK_IT = 'Make its language "console-result" to compare it, or mark it NOTCONSOLE.';
 
 /** `requests` is empty when the request block cannot be read. The responses are then only checked for faults. */
@@ -39,11 +40,14 @@ export function pairResponses(group: Group, requests: readonly WrittenRequest[],
 
 class Pairer {
   readonly paired: PairedResponses = { responses: [], diagnostics: [], uncompared: [] };
+  private readonly queries: WrittenRequest[];
 
   constructor(
     private readonly requests: readonly WrittenRequest[],
     private readonly dialect: Dialect,
-  ) {}
+  ) {
+    this.queries = requests.filter(({ step }) => queryIn(step));
+  }
 
   /** The answers that stand in the request block itself. */
   addOutputs({ request: { block, spelling } }: Group): void {
@@ -61,38 +65,37 @@ class Pairer {
   }
 
   addBlocks(blocks: readonly ResponseBlock[]): void {
-    const lastQuery = this.requests.findLast(({ step }) => queryIn(step));
-    const isOfUse = ({ block, certainty }: ResponseBlock): boolean =>
-      certainty !== 'unclear' && certainty !== 'tentative' && !this.isStrayTable(block, lastQuery);
-    const shown = blocks.filter(isOfUse).flatMap((block) => this.answersOf(block));
+    const hasQuery = this.queries.length > 0 || this.requests.length === 0;
+    const shown: Shown[] = [];
+    const tentative: ResponseBlock[] = [];
+    for (const response of blocks) {
+      if (response.certainty === 'unclear') this.name(response, MARK_IT);
+      else if (response.certainty === 'tentative') tentative.push(response);
+      else if (response.block.table && !hasQuery) this.name(response, ONLY_QUERIES);
+      else shown.push(...this.answersOf(response));
+    }
     const owners = this.ownersOf(shown);
-    shown.forEach((answer, index) => {
+    for (const [index, answer] of shown.entries()) {
       const owner = owners[index];
       if (owner || this.requests.length === 0) this.compare(answer, owner);
       else this.name(answer, 'It is not clear which request it answers. Give that request a block of its own.');
-    });
-
-    const hasResult = shown.length > 0 || lastQuery?.output !== undefined;
-    for (const block of blocks.filter((one) => !isOfUse(one))) {
-      if (block.certainty !== 'tentative')
-        this.name(block, block.block.table ? 'It is not the first table after a query.' : MARK_IT);
-      else if (!lastQuery) this.nameIfAnnounced(block);
-      else if (!hasResult) this.addTentativeTable(block);
     }
+    if (!hasQuery) for (const table of tentative) this.nameIfAnnounced(table);
+    // Beside a typed result, another table with the same columns shows something else, such as the data.
+    else if (!shown.some(({ block }) => block.table)) this.addTentativeTables(tentative);
   }
 
-  /** Only a query has a table for its answer. */
-  private isStrayTable({ table }: ResponseBlock['block'], lastQuery: WrittenRequest | undefined): boolean {
-    return table !== undefined && !lastQuery && this.requests.length > 0;
-  }
-
-  /** Any query of the block may be the one whose columns the table has. */
-  private addTentativeTable(table: ResponseBlock): void {
-    const queries = this.requests.filter(({ step }) => queryIn(step));
-    const headers = table.block.content.text.split('\n', 1)[0]?.match(/[\w@.]+/g) ?? [];
-    const named = queries.filter(({ step }) => headers.every((header) => queryIn(step)?.text.includes(header)));
-    const [answer] = this.answersOf(table);
-    if (answer) this.compare(answer, named.length === 1 ? named[0] : queries.at(-1));
+  private addTentativeTables(tables: readonly ResponseBlock[]): void {
+    const { queries } = this;
+    for (const [index, table] of tables.entries()) {
+      const headers = wordsIn(table.block.content.text.split('\n', 1)[0]);
+      const [named, alsoNamed] = queries.filter(({ step }) => {
+        const words = wordsIn(queryIn(step)?.text);
+        return headers.every((header) => words.includes(header));
+      });
+      const byPosition = tables.length === queries.length ? queries[index] : queries.at(-1);
+      for (const answer of this.answersOf(table)) this.compare(answer, named && !alsoNamed ? named : byPosition);
+    }
   }
 
   private nameIfAnnounced(table: ResponseBlock): void {
@@ -101,7 +104,7 @@ class Pairer {
       block.content.text.split('\n', 1)[0] ?? '',
     );
     const isAnnounced = cueOf(block) === 'response' && block.headings.length <= 1 && !describesFields;
-    if (isAnnounced) this.name(table, 'Only the result of an SQL or ES|QL query is compared with a table.');
+    if (isAnnounced) this.name(table, ONLY_QUERIES);
   }
 
   private answersOf(response: ResponseBlock): Shown[] {
@@ -128,7 +131,7 @@ class Pairer {
         (hasMarked ? certainty === 'marked' : index === 0) ? last : undefined,
       );
     }
-    if (shown.length === 1) return [shown[0]?.block.table ? requests.findLast(({ step }) => queryIn(step)) : last];
+    if (shown.length === 1) return [shown[0]?.block.table ? this.queries.at(-1) : last];
     const reads = requests.filter(({ step }) => isRead(step));
     const inOrder = [requests, reads].find(({ length }) => length === shown.length);
     return inOrder ? [...inOrder] : shown.map((_, index) => (index === shown.length - 1 ? last : undefined));
@@ -170,7 +173,7 @@ class Pairer {
     const isGuessed = certainty === 'guessed';
     const isApproximate = isGuessed && shown.isApproximate;
     this.paired.responses.push({ ...expected, request: owner?.step, isGuessed, isApproximate });
-    if (owner) askForFormat(owner.step, expected);
+    if (owner) askForFormat(owner.step, expected, certainty === 'marked');
   }
 
   private name(what: Shown | Excerpt, hint: string): void {
@@ -179,24 +182,24 @@ class Pairer {
   }
 }
 
+function wordsIn(text = ''): string[] {
+  return text.toLowerCase().match(/[\w@.]+/g) ?? [];
+}
+
 /** A query that we send for the page is asked in the format in which the page shows its result. */
-function askForFormat(step: RequestStep, expected: Expected): void {
-  const format = step.query && formatOf(expected);
-  // SQL's drawn tables are compared by cell with the JSON rows, since pages do not keep the server's widths.
-  const isDrawnSql = format === 'txt' && queryIn(step)?.language === 'sql';
-  if (format && !isDrawnSql && !parseTarget(step.target).parameters.has('format')) {
-    step.target = withParameters(step.target, { format });
-  }
+function askForFormat(step: RequestStep, expected: Expected, isMarked: boolean): void {
+  if (!step.query || parseTarget(step.target).parameters.has('format')) return;
+  const format = formatOf(expected);
+  // A table that the author drew has other widths than the server's, so it is compared by cell with the JSON rows.
+  const isServersOwn = isMarked && queryIn(step)?.language === 'esql' && !/^\s*[|+]/.test(expected.text.text);
+  if (format !== 'txt' || isServersOwn) step.target = withParameters(step.target, { format });
 }
 
 function formatOf({ kind, block: { language }, text }: Expected): string | undefined {
   if (kind === 'yaml' || kind === 'json' || kind === 'table') return undefined;
   if (/^(?:csv|tsv|yaml)$/.test(language)) return language;
   if (kind === 'empty') return /^(?:txt|text)$/.test(language) ? 'txt' : undefined;
-  const [header = '', second = ''] = text.text
-    .replace(/^#!.*\n/gm, '')
-    .trim()
-    .split('\n', 2);
+  const [header = '', second = ''] = text.text.trim().split('\n', 2);
   if (header.includes('|') || /^\s*---/.test(second) || language === 'sql') return 'txt';
   if (header.includes('\t')) return 'tsv';
   return header.includes(',') ? 'csv' : 'txt';

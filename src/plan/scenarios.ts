@@ -1,7 +1,10 @@
 /** Splits the snippets of a page into scenarios. */
+import { describe } from '../api/describe.js';
 import { diagnostic } from '../diagnostics/diagnostic.js';
 import type { Span } from '../source/source.js';
+import { requestsOf } from '../syntax/steps.js';
 import type { Setup, Snippet } from './model.js';
+import { isCalledOptional } from './response-cues.js';
 
 export interface Entry {
   snippet: Snippet;
@@ -49,15 +52,29 @@ function breakChain({ snippet, before }: Entry, continued: Span): void {
 /** As a reader goes: from top to bottom, in one scenario. */
 export function tutorialParts(entries: readonly Entry[]): Entry[][] {
   const parts: Entry[][] = [];
+  let current: Entry[] | undefined;
   let hasState = false;
   for (const entry of entries) {
     const { snippet, before } = entry;
-    const last = parts.at(-1);
-    if (last && hasState && last[0]?.before === before) last.push(entry);
-    else parts.push([entry]);
+    if (isOptionalSetting(snippet)) {
+      parts.push([entry]);
+      continue;
+    }
+    if (current && hasState && current[0]?.before === before) current.push(entry);
+    else {
+      current = [entry];
+      parts.push(current);
+    }
     // Queries before the first request have nothing to share. Apart, they can share a setup with other pages.
     const isQuery = snippet.language === 'esql' || snippet.language === 'sql';
     hasState ||= (!isQuery && !snippet.skip) || snippet.setups.length > 0;
   }
   return parts;
+}
+
+/** "You can also turn this off" is no step of the tutorial, so the setting must not reach the blocks after it. */
+function isOptionalSetting({ block, steps = [], language }: Snippet): boolean {
+  const isOnlySettings =
+    steps.length > 0 && requestsOf(steps).every((step) => describe(step).api === 'cluster.put_settings');
+  return language !== 'console' && isOnlySettings && isCalledOptional(block);
 }

@@ -1,135 +1,103 @@
 import { isRead } from '../api/describe.js';
-import { parseRestSteps } from '../api/rest-steps.js';
-import { attempt, diagnostic, isError, Problem, type Diagnostic } from '../diagnostics/diagnostic.js';
+import { attempt, diagnostic, isError, type Diagnostic } from '../diagnostics/diagnostic.js';
 import { closest } from '../diagnostics/wording.js';
-import type { Excerpt } from '../source/excerpt.js';
-import type { At } from '../syntax/annotations.js';
-import { parseConsoleBlock, requestLinesIn } from '../syntax/console.js';
-import { placeholderIn } from '../syntax/placeholders.js';
+import { hashOf } from '../source/hash.js';
+import { hasTestKeyword, type At } from '../syntax/annotations.js';
+import { requestLinesIn } from '../syntax/console.js';
 import { requestsOf } from '../syntax/steps.js';
-import { textOf, type Dialect } from './block-text.js';
-import { curlRequests } from './curl.js';
+import { languageOf, readRequests } from './block-requests.js';
+import type { Dialect } from './block-text.js';
 import type { Group } from './groups.js';
-import type { Setup, Setups, Skip, Snippet } from './model.js';
-import { embeddedRequests, esqlRequests, isEsql, sqlRequests } from './queries.js';
+import type { Expected, Setup, Setups, Skip, Snippet } from './model.js';
 import { requestWarnings } from './request-lint.js';
-import { syntaxLabelOf } from './response-cues.js';
 import { pairResponses } from './responses.js';
-import { hasTestKeyword, requestLinesOf, type PageBlock } from './roles.js';
+import type { PageBlock } from './roles.js';
+import { requestLinesOf } from './spellings.js';
 import { isRequest, type Written } from './written.js';
 
+/** How often each text has come in a page so far. */
+export type Occurrences = Map<string, number>;
+
 /** Reads a request block with its responses. Warnings of the blocks that it leaves uncompared go to `ofPage`. */
-export function snippetOf(id: string, group: Group, dialect: Dialect, ofPage: Diagnostic[]): Snippet {
+export function snippetOf(group: Group, dialect: Dialect, occurrences: Occurrences, ofPage: Diagnostic[]): Snippet {
   const { request } = group;
   const { block, annotations } = request;
   const diagnostics = [...block.diagnostics, ...annotations.diagnostics];
   const setups = setupsNamed(annotations.setups, 'setup', dialect.setups, diagnostics);
   const teardowns = setupsNamed(annotations.teardowns, 'teardown', dialect.setups, diagnostics);
-  const written = diagnostics.some(isError) ? undefined : attempt(diagnostics, () => read(group, dialect, diagnostics));
-  const requests = written?.filter(isRequest) ?? [];
+  const isReadable = !diagnostics.some(isError);
+  const written = isReadable ? attempt(diagnostics, () => readRequests(group, dialect, diagnostics)) : undefined;
+
+  const requests = Array.isArray(written) ? written.filter(isRequest) : [];
   const last = requests.at(-1);
   if (last && annotations.catch === 'param') last.skip ??= { kind: 'catch-param' };
   else if (last && annotations.catch) last.step.catch = annotations.catch;
-
   const paired = pairResponses(group, requests, dialect);
-  const sent = written?.filter(({ skip }) => !skip).map(({ step }) => step);
-  const isAllSkipped = written?.length === 0 || (requests.length > 0 && requests.every(({ skip }) => skip));
-  const omitted = requests.flatMap(({ step, skip }) => (skip ? [{ span: step.span, skip }] : []));
-  const shown = group.responses.filter(({ certainty }) => certainty === 'marked' || certainty === 'guessed');
+  const { steps, omitted, skip } = whatIsSent(written);
+
   const snippet: Snippet = {
-    id,
+    id: idOf(request, paired.responses, occurrences),
     language: languageOf(request),
-    isGuessed: request.isGuessed,
+    isGuessed: request.isGuessed ?? false,
     block,
     annotations,
-    steps: isAllSkipped ? undefined : sent,
-    omitted: isAllSkipped ? [] : omitted,
+    steps,
+    omitted,
     mayWrite: setups.length > 0 || mayWrite(request),
     responses: paired.responses,
-    lastLine: Math.max(
-      ...[block, group.body ?? block, ...shown.map((one) => one.block)].map((one) =>
-        one.span.file === block.span.file ? one.lastLine : 0,
-      ),
-    ),
+    lastLine: lastLineOf(group),
     setups,
     teardowns,
-    skip: markedSkip(request) ?? (isAllSkipped ? (omitted[0]?.skip ?? whyEmpty(request)) : undefined),
-    diagnostics: [...diagnostics, ...paired.diagnostics],
+    skip: markedSkip(request) ?? skip,
+    diagnostics: [
+      ...diagnostics,
+      ...paired.diagnostics,
+      ...requestsOf(steps ?? []).flatMap((step) => requestWarnings(step, block, dialect.settings)),
+    ],
   };
-  for (const step of requestsOf(snippet.steps ?? [])) {
-    snippet.diagnostics.push(...requestWarnings(step, snippet, dialect.settings));
-  }
   if (!snippet.skip) ofPage.push(...paired.uncompared);
   return snippet;
 }
 
-/** Gives nothing for a shell session or a syntax summary. Throws a `Problem` at the first fault. */
-function read(group: Group, dialect: Dialect, diagnostics: Diagnostic[]): Written[] {
-  const { block, annotations, spelling, commands } = group.request;
-  const text = textOf(block, annotations, dialect.substitutions, diagnostics);
-  const showsResult = group.responses.some(({ certainty }) => certainty === 'marked');
-  if (isSyntaxSummary(group.request)) return [];
-  if (spelling === 'curl') return curlRequests(commands, block.language, diagnostics);
-  if (spelling === 'embedded') return embeddedRequests(text, block.language);
-  if (languageOf(group.request) === 'esql') return esqlRequests(block, text, showsResult, diagnostics);
-  if (spelling === 'sql') return sqlRequests(block, text);
-  if (/^\s*(?:\$ |curl )/.test(text.text)) return [];
-  if (block.language === 'esql') {
-    const message = 'This "esql" block holds a request, which fails where a query is wanted. It is run as a request';
-    diagnostics.push(diagnostic('unknown-language', block.span, message, { hint: 'Make its language "console".' }));
-  }
-  return consoleSteps(group.body ? text.concat([group.body.content]) : text, group.request, dialect);
+/** A block is skipped only if none of its requests can be sent. */
+function whatIsSent(written: Written[] | Skip | undefined): Pick<Snippet, 'steps' | 'omitted' | 'skip'> {
+  if (!Array.isArray(written)) return { omitted: [], skip: written };
+  const omitted = written.flatMap(({ step, skip }) => (skip ? [{ span: step.span, skip }] : []));
+  const steps = written.filter(({ skip }) => !skip).map(({ step }) => step);
+  if (omitted[0] && requestsOf(steps).length === 0) return { omitted: [], skip: omitted[0].skip };
+  return { steps, omitted };
 }
 
-function consoleSteps(
-  text: Excerpt,
-  { block, annotations, spelling, role }: PageBlock,
-  { settings }: Dialect,
-): Written[] {
-  // An author who fills a block in with substitutions, or makes it a setup, means it to run.
-  const allowsOpenBodies = role === 'request' && annotations.substitutions.length === 0;
-  // A path such as /_scripts/<name> works as it stands, and Elastic's annotated pages rely on that.
-  const isAnnotated = annotations.keywords.size > 0;
-  const { steps, placeholders, outputs } = parseConsoleBlock(text, {
-    tripleQuotes: settings.tripleQuotes,
-    parseYamlSteps: parseRestSteps,
-    isHttp: spelling === 'http',
-    allowsOpenBodies,
-    allowsOutput: settings.languages?.length !== 0 && !hasTestKeyword(annotations),
+/**
+ * An id is made of a block's text, and of how often that text came before. Blocks in further languages are counted
+ * apart, so that turning a language on changes no id in a baseline.
+ */
+function idOf(request: PageBlock, responses: readonly Expected[], occurrences: Occurrences): string {
+  const { block, annotations, spelling } = request;
+  const isOurFence = (block.language === 'console' || block.language === 'esql') && !block.isUnfenced;
+  const kind = isOurFence || annotations.keywords.size > 0 ? [] : [spelling];
+  const text = spelling === 'console' ? block.content.text : textWithoutAnswers(request, responses);
+  const key = JSON.stringify([block.inclusion?.number ?? 0, text, ...kind]);
+  const occurrence = (occurrences.get(key) ?? 0) + 1;
+  occurrences.set(key, occurrence);
+  return hashOf([text, occurrence, ...kind]).slice(0, 16);
+}
+
+/** An answer in the request's own block is left out of its id, so that `--update` does not change the id. */
+function textWithoutAnswers({ block }: PageBlock, responses: readonly Expected[]): string {
+  const answers = responses.filter((response) => response.block === block).map(({ text }) => text.range());
+  if (answers.length === 0) return block.content.text;
+  const lines = block.content.lines().filter((line) => {
+    const { source, from } = line.range();
+    return !answers.some((answer) => answer.source === source && answer.from <= from && from < answer.to);
   });
-  if (steps.length === 0) throw new Problem('bad-console', block.span, 'This block holds no request');
-  return steps.map((step): Written => {
-    if (step.kind !== 'request') return { step };
-    if (/^\/?kbn:/.test(step.target)) return { step, skip: { kind: 'kibana' } };
-    const placeholder = placeholders.get(step) ?? (isAnnotated ? undefined : placeholderIn(step));
-    const skip = placeholder === undefined ? undefined : ({ kind: 'placeholder', text: placeholder } as const);
-    return { step, skip, output: outputs.get(step) };
-  });
+  return lines.map(({ text }) => text).join('\n');
 }
 
-/** No index has a capital in its name, so below "Syntax:" such a name is a placeholder. */
-function isSyntaxSummary(request: PageBlock): boolean {
-  if (request.annotations.keywords.size > 0 || !syntaxLabelOf(request.block)) return false;
-  return requestLinesOf(request).some(({ target }) => /^\/?[\w-]*[A-Z]/.test(target));
-}
-
-function whyEmpty(request: PageBlock): Skip {
-  return { kind: isSyntaxSummary(request) ? 'syntax-summary' : 'shell-session' };
-}
-
-function languageOf({ spelling, block }: PageBlock): Snippet['language'] {
-  switch (spelling) {
-    case 'embedded':
-      return 'esql';
-    case 'sql':
-      return isEsql(block.content.text) ? 'esql' : 'sql';
-    case 'esql':
-    case 'curl':
-    case 'http':
-      return spelling;
-    default:
-      return 'console';
-  }
+function lastLineOf({ request, body, responses }: Group): number {
+  const compared = responses.filter(({ certainty }) => certainty === 'marked' || certainty === 'guessed');
+  const blocks = [request.block, ...(body ? [body] : []), ...compared.map(({ block }) => block)];
+  return blocks.findLast(({ span }) => span.file === request.block.span.file)?.lastLine ?? request.block.lastLine;
 }
 
 function markedSkip({ block, annotations }: PageBlock): Skip | undefined {

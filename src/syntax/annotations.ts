@@ -47,6 +47,15 @@ const OPTION = new RegExp(
   'gs',
 );
 
+/** Whether the annotations are written for a test run. `CONSOLE` and `NOTCONSOLE` also choose how a block is shown. */
+export function hasTestKeyword({ keywords }: Annotations): boolean {
+  return [...keywords.keys()].some(isTestKeyword);
+}
+
+export function isTestKeyword(keyword: Keyword): boolean {
+  return keyword !== 'CONSOLE' && keyword !== 'NOTCONSOLE';
+}
+
 /** Whether a comment is an annotation, or was probably meant as one. */
 export function resemblesAnnotation(comment: string): boolean {
   return WELL_FORMED.test(comment) || meantKeyword(comment) !== undefined;

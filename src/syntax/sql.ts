@@ -33,6 +33,11 @@ export function parseSql(block: Excerpt): SqlStatement[] {
   return statements;
 }
 
+/** Whether a block holds a drawn table, and no query above it. */
+export function isResultAlone(text: string): boolean {
+  return /^\s*.*\n-{3,}[-+]*\n/.test(text) && nextStart(text, 0) === undefined;
+}
+
 function nextStart(text: string, from: number): number | undefined {
   const pattern = new RegExp(START);
   pattern.lastIndex = from;

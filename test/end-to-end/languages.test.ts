@@ -7,11 +7,16 @@ import { fence, folderWith, lineOf, request, response, table } from '../support/
 
 const JSON_TYPE = "-H 'Content-Type: application/json'";
 const placesOf = ({ findings }, file) =>
-  findings.filter((found) => found.file === file).map(({ line, column, severity, rule }) => `${line}:${column} ${severity} ${rule}`);
+  findings
+    .filter((found) => found.file === file)
+    .map(({ line, column, severity, rule }) => `${line}:${column} ${severity} ${rule}`);
 
 const tutorial = (radius) =>
   [
-    fence('bash', `export ES=https://search.example.com:9200\ncurl -XPOST "$ES/moons/_bulk" ${JSON_TYPE} --data-binary @moons.ndjson`),
+    fence(
+      'bash',
+      `export ES=https://search.example.com:9200\ncurl -XPOST "$ES/moons/_bulk" ${JSON_TYPE} --data-binary @moons.ndjson`,
+    ),
     request(`$ curl -u me:$PASSWORD $ES/moons/_source/io | jq .\n{ "radius": ${radius} }`),
     fence('http', 'GET /moons/_count?filter_path=count HTTP/1.1\nHost: localhost:9200'),
     'The response:\n\n',
@@ -62,7 +67,10 @@ test('each query and each response of a block is judged by itself', async () => 
         request('PUT /moons\nGET /moons/_count?filter_path=count') +
         response('# PUT /moons 200 OK\n{ "acknowledged": false, ... }\n# GET /moons/_count 200 OK\n{ "count": 0 }'),
       'again.md':
-        request('PUT /rings/_doc/1\n{}') + request('PUT /moons').repeat(2) + request('GET /rings/_count') + response('{ "count": 1, ... }'),
+        request('PUT /rings/_doc/1\n{}') +
+        request('PUT /moons').repeat(2) +
+        request('GET /rings/_count') +
+        response('{ "count": 1, ... }'),
     }),
   );
   expect(placesOf(run, 'queries.md')).toEqual(['13:3 error response-mismatch']);
@@ -73,7 +81,10 @@ test('each query and each response of a block is judged by itself', async () => 
 
 test('an sql block is compared with its table, cross-checked, and mended by --update', async () => {
   const page = (pages) =>
-    fence('sql', `SELECT name, page_count FROM library ORDER BY 2 DESC LIMIT 1;\n\n     name     |page_count\n--------------+----------\nPandora's Star|${pages}`);
+    fence(
+      'sql',
+      `SELECT name, page_count FROM library ORDER BY 2 DESC LIMIT 1;\n\n     name     |page_count\n--------------+----------\nPandora's Star|${pages}`,
+    );
   const config = { ...OLD, languages: ['sql'] };
   const cwd = folderWith({ 'doctest.config.json': config, 'a.md': page(700) });
   expect(placesOf(await check(cwd), 'a.md')).toEqual(['6:16 error response-mismatch']);

@@ -270,6 +270,15 @@ describe('lint knows the API', () => {
   });
 });
 
+test('a cluster setting that the page only offers reaches no later block', async () => {
+  const setting = fence('', 'PUT _cluster/settings\n{ "persistent": {} }');
+  const sizes = async (words) => {
+    const { scenarios } = await planOf(`${fence('', 'PUT /a')}${words}\n\n${setting}${fence('', 'GET /a/_count')}`);
+    return scenarios.map(({ snippets }) => snippets.length);
+  };
+  expect([await sizes('You can also turn it off:'), await sizes('Turn it off:')]).toEqual([[2, 1], [3]]);
+});
+
 describe('an index that a tutorial creates again', () => {
   const tab = (label) => `=== "${label}"\n\n${request('PUT /a').replace(/^(?=.)/gm, '    ')}`;
 

@@ -120,6 +120,34 @@ test.each([
   expect(await pairsOf(page)).toEqual(['/_query table']);
 });
 
+test('tables go to the queries whose columns they have', async () => {
+  const queriesOf = async (tables) =>
+    snippetsOf(await planOf(fence('esql', 'ROW a = 1\n\nROW b = 2') + tables))[0].responses.map(
+      ({ request: { query } }) => query.text.trim(),
+    );
+  expect(await queriesOf(table('a:integer', '1') + table('b:integer', '2'))).toEqual(['ROW a = 1', 'ROW b = 2']);
+  expect(await queriesOf(table('a', '1'))).toEqual(['ROW a = 1']);
+  expect(await queriesOf(`Now suppose this data:\n\n${table('a', '1')}`)).toEqual([]);
+});
+
+test('an answer under "console" does not keep the curl commands of its page from running', async () => {
+  expect(await pairsOf(`${COUNT}The response:\n\n${request('{ "n": 1 }')}`)).toEqual(['/a/_count { "n": 1 }']);
+});
+
+test("an answer in its request's block is no part of the id", async () => {
+  const idOf = async (text) => snippetsOf(await planOf(fence('sh', `$ curl localhost:9200/${text}`)))[0].id;
+  expect(await idOf('a\n[1]')).toBe(await idOf('a\n[\n2]'));
+  expect(await idOf('a\n[1]')).not.toBe(await idOf('b\n[1]'));
+});
+
+test.each([
+  ['csv', 'n\n1', '/_query?format=csv n\n1'],
+  ['', '| n |\n| --- |\n| 1 |', '/_query | n |\n| --- |\n| 1 |'],
+  ['text', 'one row', 'named'],
+])('a %j block right after a query is compared or named', async (language, text, pair) => {
+  expect(await pairsOf(QUERY + fence(language, text))).toEqual([pair]);
+});
+
 test('a second typed table is named', async () => {
   expect(await pairsOf(QUERY + table('n:integer', '1').repeat(2))).toEqual(['/_query table', 'named']);
 });
