@@ -4,7 +4,7 @@ import { check, digest, doctest, problemsOf, startDoctest } from '../support/cli
 import { emptyCluster, proxyTo } from '../support/cluster.js';
 import { EVERYWHERE } from '../support/everywhere.js';
 import { OLD } from '../support/old-server.js';
-import { folderWith, request } from '../support/pages.js';
+import { folderWith, request, response } from '../support/pages.js';
 
 /** A proxy that holds `GET /_cat/health` until it is let go. */
 async function holding(url) {
@@ -259,7 +259,7 @@ test('under --allow-existing, a page can read the data and write beside it', asy
   const { url, call, indices } = await emptyCluster('6.8.23');
   await call('PUT', '/theirs/_doc/1?refresh', { n: 1 });
   const page = request(
-    'POST /_reindex?refresh\n{"source":{"index":"theirs"},"dest":{"index":"copy"}}\nPUT /<log-{now/d}-1>\n{"aliases":{"log":{}}}\nPOST /log/_rollover\nGET /copy/_doc/1',
+    'POST /_reindex?refresh\n{"source":{"index":"theirs"},"dest":{"index":"copy"}}\nPUT /<log-{now/d}-1>\n{"aliases":{"log":{}}}\nPOST /log/_rollover\nGET /copy/_doc/1\nPOST /copy/_doc/_update_by_query?refresh\nPOST /copy/_doc/_delete_by_query\n{"query":{"match_all":{}}}',
   );
   expect(
     problemsOf(
@@ -267,4 +267,83 @@ test('under --allow-existing, a page can read the data and write beside it', asy
     ),
   ).toEqual([]);
   expect(await indices()).toEqual(['theirs']);
+});
+
+test("Kibana's own indices are no data, and a wildcard cannot reach them through their aliases", async () => {
+  const { url, call, indices } = await emptyCluster();
+  const kibanas = ['.edr-workflow-insights-default', '.internal.alerts-default-000001'];
+  for (const name of kibanas) await call('PUT', `/${name}`, { settings: { hidden: true }, aliases: { '.alerts': {} } });
+  const page = ['PUT /a\nDELETE /*', 'PUT /*/_settings\n{ "refresh_interval": "9s" }'].map((one) => request(one, 'TEST'));
+  expect(await check(folderWith({ 'a.md': page.join('') }), ['--url', url])).toMatchObject({
+    statuses: ['passed', 'failed'],
+    rules: ['refused-request'],
+  });
+  expect(await indices()).toEqual(kibanas);
+});
+
+test("another client's stored result can be read and stays, and a page's own is deleted", async () => {
+  const { url, call } = await emptyCluster();
+  const query = { query: 'ROW a = 1 | LIMIT 1', keep_on_completion: true };
+  const { id } = await call('POST', '/_query/async', query);
+  const steps = [`GET /_query/async/${id}`, `DELETE /_query/async/${id}`, `POST /_query/async\n${JSON.stringify(query)}`];
+  const proxy = await proxyTo(url);
+  const run = await check(folderWith({ 'a.md': steps.map((one) => request(one, 'TEST')).join('') }), ['--url', proxy.url]);
+  expect(run).toMatchObject({ statuses: ['passed', 'failed', 'passed'], rules: ['refused-request'] });
+  expect((await call('GET', `/_query/async/${id}`)).values).toEqual([[1]]);
+  const deletions = proxy.seen.filter(({ method, path }) => method === 'DELETE' && path.startsWith('/_query'));
+  expect(deletions.map(({ status }) => status)).toEqual([200]);
+});
+
+test('clean reads the lock of the first release, and spares a later index of the same name', async () => {
+  const { url, call, indices } = await emptyCluster();
+  await Promise.all(['/left', '/awaited', '/made-again'].map((path) => call('PUT', path)));
+  await call('PUT', '/_index_template/left', { index_patterns: ['x'] });
+  await call('PUT', '/_cluster/settings', { persistent: { 'search.max_buckets': 5 } });
+  const { uuid } = (await call('GET', '/left')).left.settings.index;
+  const claims = [
+    { noun: 'index', name: 'left', ids: [uuid] },
+    { noun: 'index', name: 'made-again', ids: ['an-earlier-one'] },
+    { noun: 'index', name: 'awaited' },
+    { noun: 'index template', name: 'left' },
+    { noun: 'cluster setting', name: 'persistent/search.max_buckets', was: '77' },
+  ];
+  const lock = JSON.stringify({ run: 'r', host: 'elsewhere', pid: 1, beatAt: 0, claims });
+  await call('PUT', '/_component_template/doctest-lock', { template: {}, _meta: { doctest: Buffer.from(lock).toString('base64url') } });
+  expect((await doctest(folderWith(), ['clean', '--url', url])).code).toBe(0);
+  expect(await indices()).toEqual(['made-again']);
+  expect(await call('GET', '/_index_template')).toEqual({ index_templates: [] });
+  expect(await call('GET', '/_component_template')).toEqual({ component_templates: [] });
+  expect((await call('GET', '/_cluster/settings?flat_settings')).persistent).toEqual({ 'search.max_buckets': '77' });
+});
+
+/** What a real server has and Serverless does not offer, by Elastic's specification. */
+const NOT_ON_SERVERLESS = /^\/_(?:nodes|cluster|template|ilm|snapshot|features|cat\/(?:health|nodes|shards))\b/;
+
+function asServerless(exchange) {
+  const answer = (status, body) => Object.assign(exchange, { status, text: JSON.stringify(body) });
+  if (exchange.path.split('?')[0] === '/') answer(200, { version: { number: '8.11.0', build_flavor: 'serverless' } });
+  if (!NOT_ON_SERVERLESS.test(exchange.path)) return;
+  const reason = `Request for uri [${exchange.path}] with method [${exchange.method}] exists but is not available when running in serverless mode`;
+  answer(410, { error: { type: 'api_not_available_exception', reason }, status: 410 });
+}
+
+test('on Serverless, pages run, data is guarded and clean-up works without the cluster APIs', async () => {
+  const { url, call, indices } = await emptyCluster();
+  const serverless = await proxyTo(url, undefined, asServerless);
+  const leaves = request('PUT /_index_template/t\n{ "index_patterns": ["mine"] }\nPUT /_ingest/pipeline/p\n{ "processors": [] }\nPUT /mine/_doc/1\n{}');
+  const files = {
+    'a.md': leaves + request('GET /mine/_count?filter_path=count') + response('{ "count": 1 }'),
+    'b.md': request('PUT /_cluster/settings\n{ "persistent": { "search.max_buckets": 5 } }'),
+  };
+  expect(await check(folderWith(files), ['--url', serverless.url])).toMatchObject({
+    statuses: ['passed', 'passed', 'failed'],
+    rules: ['missing-service'],
+  });
+  const left = [await indices(), await call('GET', '/_index_template'), await call('GET', '/_ingest/pipeline')];
+  expect(left).toEqual([[], { index_templates: [] }, {}]);
+
+  await call('PUT', '/theirs', { aliases: { known: {} } });
+  const cwd = folderWith({ 'a.md': request('PUT /known/_doc/1\n{}') });
+  expect(await doctest(cwd, ['--url', serverless.url])).toMatchObject({ code: 2, stderr: expect.stringContaining('theirs') });
+  expect((await check(cwd, ['--url', serverless.url, '--allow-existing'])).rules).toEqual(['refused-request']);
 });

@@ -62,7 +62,11 @@ const ON_NEW = [
     'PUT /_component_template/c\n{ "template": {} }\nPUT /_index_template/t\n{ "index_patterns": ["t*"], "composed_of": ["c"] }',
     absent('/_index_template/t') + absent('/_component_template/c'),
   ],
-  ['PUT /h\n{ "settings": { "hidden": true } }\nPOST /h/_pit?keep_alive=1h', absent('/h')],
+  [
+    'PUT /_index_template/.monitoring-t\n{ "index_patterns": ["m*"], "_meta": { "managed": true } }',
+    absent('/_index_template/.monitoring-t'),
+  ],
+['PUT /h\n{ "settings": { "hidden": true } }\nPOST /h/_pit?keep_alive=1h', absent('/h')],
 ];
 
 const pageOf = (cases) => cases.map(([leaves, sees]) => request(leaves, 'TEST') + sees).join('');
@@ -126,4 +130,37 @@ test('a data stream that this server has no API to delete is gone all the same, 
     [],
     expect.stringContaining('Restarting Elasticsearch for a clean state'),
   ]);
+});
+
+test('a write that the server turns down costs no restart, and a lookalike does not reach the next run', async () => {
+  const turnedDown = ['POST /_security/api_key\n{}', 'POST /_no/such/api', 'POST /_license/start_trial?nonsense'];
+  const page = turnedDown.map((one) => request(one, 'TEST')).join('');
+  const lookalike = request('PUT /_template/.monitoring-t\n{ "index_patterns": ["m*"] }', 'TEST');
+  const run = await check(folderWith({ 'a.md': page + lookalike }));
+  expect([run.statuses, run.stderr]).toEqual([['failed', 'failed', 'failed', 'passed'], expect.not.stringContaining('Restarting')]);
+  expect(problemsOf(await check(folderWith({ 'a.md': absent('/_template/.monitoring-t') })))).toEqual([]);
+});
+
+describe('between the blocks of a tutorial', () => {
+  const counts = (index, count) => request(`GET /${index}/_count?filter_path=count`) + response(`{ "count": ${count} }`);
+  const tutorial = [
+    request('PUT /slow\n{ "settings": { "refresh_interval": -1, "number_of_shards": 1 } }\nPUT /slow/_doc/1\n{}'),
+    counts('slow', 0),
+    request('PUT /_ingest/pipeline/p\n{ "processors": [{ "set": { "field": "_index", "value": "routed" } }] }'),
+    request('PUT /slow/_doc/2?pipeline=p\n{}\nPUT /slow/_doc/3?pipeline=p\n{}'),
+    counts('routed', 2),
+    request('POST /_reindex?wait_for_completion=false&requests_per_second=2\n{ "source": { "index": "routed", "size": 1 }, "dest": { "index": "copy" } }'),
+    counts('copy', 2),
+  ];
+  const files = { 'a.md': tutorial.join(''), 'doctest.config.json': OLD };
+
+  test('tasks end and indices are refreshed, but for one that never refreshes by itself', async () => {
+    expect(problemsOf(await check(folderWith(files)))).toEqual([]);
+  });
+
+  test("the same holds on another's cluster", async () => {
+    const { url, indices } = await emptyCluster('6.8.23');
+    expect(problemsOf(await check(folderWith(files), ['--url', url]))).toEqual([]);
+    expect(await indices()).toEqual([]);
+  });
 });

@@ -16,14 +16,14 @@ import type { Request } from '../../syntax/steps.js';
 import { replaceAllAsJava } from '../../syntax/substitution.js';
 import type { Cluster } from '../cluster.js';
 import { PendingWork } from '../pending-work.js';
-import { isSame, unlessRejected } from '../state/kind.js';
+import { unlessRejected } from '../state/kind.js';
 import { Kinds } from '../state/kinds.js';
 import { OpenTokens } from '../state/open-tokens.js';
 import { OwnSnapshots } from '../state/snapshots.js';
 import { admit, asServerError } from './admission.js';
 import { whyNotOurs, whyUnsafe, type Others } from './guard.js';
 import { Lock } from './lock.js';
-import { expectedFrom, ownedAfter, ownsIndex, ownsItem, undoOwned, type Listed, type Owned } from './owned.js';
+import { expectedFrom, leavesIndicesAsListed, ownedAfter, ownsIndex, ownsItem, undoOwned, type Listed, type Owned } from './owned.js';
 import { sideEffectOf, type Definitions } from './side-effects.js';
 import { isUserData } from './user-data.js';
 
@@ -70,7 +70,7 @@ export class ForeignCluster implements Cluster {
 
   async send(request: Request, limits: SendLimits): Promise<Reply> {
     const reply = await (isRead(request)
-      ? this.client.send(request, limits)
+      ? this.sendAsItIs(request, limits)
       : this.write(describeWrite(request), limits));
     for (const tracker of [this.tokens, this.snapshots, this.pendingWork]) tracker.note(request, reply);
     return reply;
@@ -91,7 +91,7 @@ export class ForeignCluster implements Cluster {
     await this.cleanUp(async () => {
       await this.snapshots.deleteAll();
       await undoOwned(this.owned, this.kinds);
-      await this.record([]);
+      this.record([]);
     });
   }
 
@@ -130,11 +130,11 @@ export class ForeignCluster implements Cluster {
     if (spelled.reach === 'harmless') {
       refuse(whyNotOurs(spelled, this.othersIn({ indices: new Map(), items: new Map() }, spelled)));
       refuse(await this.whyNotOurResult(request));
-      return this.client.send(request, limits);
+      return this.sendAsItIs(request, limits);
     }
     const write = { ...spelled, indices: [...spelled.indices, ...(await this.indicesRestored(spelled))] };
     const before = await this.listBefore(write);
-    if (!before) return this.client.send(request, limits);
+    if (!before) return this.sendAsItIs(request, limits);
     const others = this.othersIn(before, write);
     refuse(whyNotOurs(write, others));
     // Another client may bring data to a cluster that was empty.
@@ -144,10 +144,12 @@ export class ForeignCluster implements Cluster {
     const earlier = this.owned;
     const isNew = ({ noun, name }: Owned): boolean => noun === INDEX_NOUN || !ownsItem(earlier, noun, name);
     const expected = expectedFrom(write, before, others.holdsData).filter(isNew);
-    await this.record([...earlier, ...expected]);
+    this.record([...earlier, ...expected]);
+    await this.saveLock();
     const reply = await this.sendWithGrace(request, limits);
+    if (expected.length === 0 && leavesIndicesAsListed(write, reply, before)) return reply;
     const after = await this.list(write).catch(unlessRejected);
-    if (after) await this.record(ownedAfter(earlier, { write, reply, expected, before, after }));
+    if (after) this.record(ownedAfter(earlier, { write, reply, expected, before, after }));
     return reply;
   }
 
@@ -234,11 +236,19 @@ export class ForeignCluster implements Cluster {
     }
   }
 
-  /** A page can make the cluster read-only, and then the lock cannot be written until the clean-up lifts that. */
-  private async record(owned: Owned[]): Promise<void> {
-    const hasChanged = !isSame(owned, this.owned);
+  private record(owned: Owned[]): void {
     this.owned = owned;
-    if (hasChanged) await this.lock.save(owned).catch(unlessRejected);
+    this.lock.update(owned);
+  }
+
+  /** A page can make the cluster read-only, and then the lock cannot be written until the clean-up lifts that. */
+  private async saveLock(): Promise<void> {
+    await this.lock.flush().catch(unlessRejected);
+  }
+
+  private async sendAsItIs(request: Request, limits: SendLimits): Promise<Reply> {
+    await this.saveLock();
+    return this.client.send(request, limits);
   }
 }
 

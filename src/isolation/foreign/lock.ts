@@ -7,11 +7,13 @@ import type { Client } from '../../server/client.js';
 import { RejectedCallError } from '../../server/errors.js';
 import type { Identity } from '../../server/identity.js';
 import { isAtLeast } from '../../syntax/version.js';
+import { isSame } from '../state/kind.js';
 import type { Owned } from './owned.js';
 
 export const LOCK_NAME = 'doctest-lock';
 const HEARTBEAT_MS = 15_000;
 const LAPSE_MS = 4 * HEARTBEAT_MS;
+const FLUSH_DELAY_MS = 200;
 /** A template of 6.x has no `_meta`. Any name is valid under this prefix, so the setting can carry text instead. */
 const LEGACY_SETTING = 'index.routing.allocation.require.doctest';
 
@@ -34,7 +36,9 @@ export class Lock {
   private readonly isLegacy: boolean;
   private readonly path: string;
   private owned: Owned[] = [];
-  private lastSave: Promise<unknown> = Promise.resolve();
+  private saved: Owned[] = [];
+  private lastSave: Promise<void> = Promise.resolve();
+  private flushTimer: NodeJS.Timeout | undefined;
   private heartbeat: NodeJS.Timeout | undefined;
 
   constructor(
@@ -62,26 +66,32 @@ export class Lock {
       if (error instanceof RejectedCallError && error.message.includes('already exists')) return false;
       throw error;
     }
-    this.heartbeat = setInterval(() => void this.save(this.owned).catch(() => undefined), HEARTBEAT_MS).unref();
+    this.heartbeat = setInterval(() => void this.inTurn(() => this.save()).catch(() => undefined), HEARTBEAT_MS).unref();
     return true;
   }
 
-  /** Saves go out one at a time, in order. Throws a `UsageError` if the lock is no longer ours. */
-  save(owned: Owned[]): Promise<unknown> {
+  /**
+   * Notes what the run owns now. A save is the slowest of our requests, since the server writes all its metadata again,
+   * so it waits a moment for the next change. Call `flush` before a page's request is sent.
+   */
+  update(owned: Owned[]): void {
     this.owned = owned;
-    const save = async (): Promise<void> => {
-      if ((await this.read())?.run !== this.run) {
-        throw new UsageError(`The lock on ${this.client.address.url} was removed or taken during the run.`);
-      }
-      await this.write('');
-    };
-    this.lastSave = this.lastSave.then(save, save);
-    return this.lastSave;
+    clearTimeout(this.flushTimer);
+    this.flushTimer = setTimeout(() => void this.flush().catch(() => undefined), FLUSH_DELAY_MS).unref();
+  }
+
+  /** Throws a `UsageError` if the lock is no longer ours. */
+  flush(): Promise<void> {
+    clearTimeout(this.flushTimer);
+    return this.inTurn(async () => {
+      if (!isUpToDate(this.saved, this.owned)) await this.save();
+    });
   }
 
   /** Leaves the lock on the cluster, where it lapses. */
   async stopHeartbeat(): Promise<void> {
     clearInterval(this.heartbeat);
+    clearTimeout(this.flushTimer);
     await this.lastSave.catch(() => undefined);
   }
 
@@ -91,7 +101,20 @@ export class Lock {
     if ((await this.read())?.run === run) await this.client.call('DELETE', this.path);
   }
 
-  private write(query: string): Promise<unknown> {
+  /** Saves go out one at a time, in order. */
+  private inTurn(work: () => Promise<void>): Promise<void> {
+    this.lastSave = this.lastSave.then(work, work);
+    return this.lastSave;
+  }
+
+  private async save(): Promise<void> {
+    if ((await this.read())?.run !== this.run) {
+      throw new UsageError(`The lock on ${this.client.address.url} was removed or taken during the run.`);
+    }
+    await this.write('');
+  }
+
+  private async write(query: string): Promise<void> {
     const content: LockContent = {
       run: this.run,
       host: hostname(),
@@ -103,8 +126,15 @@ export class Lock {
     const body = this.isLegacy
       ? { index_patterns: [LOCK_NAME], settings: { [LEGACY_SETTING]: text } }
       : { template: {}, _meta: { doctest: text } };
-    return this.client.call('PUT', this.path + query, body);
+    await this.client.call('PUT', this.path + query, body);
+    this.saved = content.claims;
   }
+}
+
+/** An index that is gone may stay on the list if it is there with its UUIDs, which no later index can have. */
+function isUpToDate(saved: readonly Owned[], owned: readonly Owned[]): boolean {
+  const isIn = (list: readonly Owned[], one: Owned): boolean => list.some((other) => isSame(one, other));
+  return owned.every((one) => isIn(saved, one)) && saved.every((one) => one.ids !== undefined || isIn(owned, one));
 }
 
 /** Gives `undefined` for what no run wrote, so that such a template is treated as someone else's. */

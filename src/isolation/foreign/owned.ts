@@ -1,9 +1,11 @@
+import { valuesAt } from '../../api/answer-paths.js';
 import { DOCUMENT_WRITES, INDEX_CREATIONS } from '../../api/effects.js';
 import type { Reply } from '../../api/reply.js';
 import { INDEX_NOUN } from '../../api/resources.js';
 import type { Write } from '../../api/writes.js';
+import { scalarOf } from '../../syntax/json.js';
 import { matchesWildcard } from '../../syntax/wildcard.js';
-import type { Index } from '../state/indices.js';
+import { namesOf, type Index } from '../state/indices.js';
 import { isSame, type Change, type Items, type Kind } from '../state/kind.js';
 import type { Kinds } from '../state/kinds.js';
 import { undoAll } from '../state/undo.js';
@@ -37,7 +39,7 @@ const WATCHER_INDICES = ['.watches', '.triggered_watches', '.watcher-history-*']
 
 export function ownsIndex(owned: readonly Owned[], index: Index): boolean {
   const isIt = ({ noun, name, ids }: Owned): boolean =>
-    noun === INDEX_NOUN && matchesWildcard(name, index.name) && (ids?.some((id) => index.ids.includes(id)) ?? true);
+    noun === INDEX_NOUN && (ids ? ids.some((id) => index.ids.includes(id)) : matchesWildcard(name, index.name));
   return !index.isSystem && owned.some(isIt);
 }
 
@@ -70,6 +72,14 @@ export function expectedFrom(write: Write, before: Listed, holdsData: boolean): 
 function bookkeepingOf({ noun, parameters }: Write): string[] {
   if (noun === 'watch') return WATCHER_INDICES;
   return parameters.get('wait_for_completion') === 'false' ? ['.tasks'] : [];
+}
+
+/** Whether a write of documents went only to indices that were there, so that a second listing would tell nothing new. */
+export function leavesIndicesAsListed({ api }: Write, reply: Reply, { indices }: Listed): boolean {
+  if (api === undefined || !DOCUMENT_WRITES.includes(api)) return false;
+  const known = new Set([...indices.values()].flatMap(namesOf));
+  const written = [...valuesAt(reply.json, '_index'), ...valuesAt(reply.json, 'items.*.*._index')];
+  return written.length > 0 && written.every(({ value }) => known.has(scalarOf(value) ?? ''));
 }
 
 /** What the run owns once a write is answered. */

@@ -169,7 +169,8 @@ function indicesIn({ indices = {}, data_stream: streams }: Metadata): Items<Inde
 }
 
 function plainIndex(name: string, { system = false, aliases = [], settings }: IndexMetadata): Index {
-  const { uuid = '', hidden, default_pipeline, final_pipeline, lifecycle } = settings?.index ?? {};
+  // Should a server hide the UUID, the name has to do.
+  const { uuid = name, hidden, default_pipeline, final_pipeline, lifecycle } = settings?.index ?? {};
   return {
     name,
     isStream: false,

@@ -22,6 +22,7 @@ interface Snapshot {
 /** The snapshots that our requests have made. Their files outlive the repository, so each is deleted by name. */
 export class OwnSnapshots {
   private readonly repositories = new Map<string, unknown>();
+  private readonly policyRepositories = new Map<string | undefined, string | undefined>();
   private snapshots: Snapshot[] = [];
 
   constructor(private readonly client: Client) {}
@@ -37,13 +38,16 @@ export class OwnSnapshots {
 
   note(request: Request, reply: Reply): void {
     const { api, path } = describe(request);
-    const { repository } = path;
     const [body] = request.body;
-    if (!reply.isOk || repository === undefined) return;
+    if (!reply.isOk) return;
+    const { repository = this.policyRepositories.get(path.policy_id) } = path;
+    if (api === 'slm.put_lifecycle') this.policyRepositories.set(path.policy_id, scalarOf(get(body, 'repository')));
+    if (repository === undefined) return;
     if (api === 'snapshot.create_repository' && body) this.repositories.set(repository, JSON.parse(printJson(body)));
-    if (api !== 'snapshot.create' && api !== 'snapshot.clone') return;
-    // With date math, only the answer knows the name.
-    const name = scalarOf(get(reply.json, 'snapshot', 'snapshot')) ?? path.target_snapshot ?? path.snapshot ?? '';
+    if (api !== 'snapshot.create' && api !== 'snapshot.clone' && api !== 'slm.execute_lifecycle') return;
+    // With date math or a policy, only the answer knows the name.
+    const inAnswer = scalarOf(get(reply.json, 'snapshot', 'snapshot') ?? get(reply.json, 'snapshot_name'));
+    const name = inAnswer ?? path.target_snapshot ?? path.snapshot ?? '';
     this.snapshots.push({ repository, name, definition: this.repositories.get(repository) });
   }
 
@@ -54,6 +58,7 @@ export class OwnSnapshots {
     }
     this.snapshots = [];
     this.repositories.clear();
+    this.policyRepositories.clear();
   }
 
   /** A server deletes no snapshot while a restore is going on, so this waits for that to end. */
@@ -81,7 +86,7 @@ export class OwnSnapshots {
   }
 }
 
-/** For a server of our own. A policy makes snapshots that no request names. */
+/** For a server of our own. A policy makes snapshots on its schedule, which no request names. */
 export async function emptyFileRepositories(client: Client): Promise<void> {
   for (const [repository, definition] of entriesAt(await client.call('GET', REPOSITORIES))) {
     if (dig(definition, 'type') !== 'fs') continue;
