@@ -70,7 +70,7 @@ export const RESOURCES_USING_INDICES: readonly Resource[] = [
       'transform.schedule_now_transform',
     ],
     listing: { under: 'transforms', nameAt: 'id', pagedIn: 'query' },
- stopWith: '_stop?force=true&wait_for_completion=true',
+    stopWith: '_stop?force=true&wait_for_completion=true',
     deleteQuery: '?force=true',
   },
   {

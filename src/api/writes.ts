@@ -1,5 +1,6 @@
-import { get, membersOf, scalarOf, scalarsOf, type Json } from '../syntax/json.js';
+import { get, itemsOf, membersOf, scalarOf, scalarsOf, type Json } from '../syntax/json.js';
 import type { Request } from '../syntax/steps.js';
+import { bulkActions } from './body.js';
 import { describe, isRead, type Description } from './describe.js';
 import {
   DOCUMENT_WRITES,
@@ -11,7 +12,7 @@ import {
   SWEEPING_WRITES,
   SYSTEM_INDEX_WRITES,
 } from './effects.js';
-import { indicesDeleted, indicesWritten } from './indices.js';
+import { indicesWritten } from './indices.js';
 import { INDEX_NOUN, MODES, ONLY_SWITCH, RESOURCES, SERVICES, SETTING_NOUN, type Resource } from './resources.js';
 import type { ApiName } from './routes.js';
 
@@ -139,15 +140,46 @@ export interface MadeName {
 /** All that a request may create, by name. */
 export function namesMade(request: Request): MadeName[] {
   if (request.method === 'DELETE' || isRead(request)) return [];
-  const { api, reach, indices, resource, names } = describeWrite(request);
-  const makesAlias = api === 'indices.put_alias' || api === 'indices.update_aliases';
-  const onlyChanges = api !== undefined && reach === 'indices' && INDEX_CHANGES.includes(api) && !makesAlias;
-  const deleted = indicesDeleted(request);
-  const made = onlyChanges ? [] : indices.filter((name) => !deleted.includes(name) && name !== '*');
+  const write = describeWrite(request);
+  const { resource, names } = write;
+  const indices = indicesMade(write).filter((name) => name !== '*');
   const patterns = scalarsOf(get(request.body[0], 'index_patterns'));
   const items = resource ? names.map((name) => ({ kind: resource.noun, name })) : [];
   return [
-    ...made.map((name) => ({ kind: INDEX_NOUN, name })),
+    ...[...new Set(indices)].map((name) => ({ kind: INDEX_NOUN, name })),
     ...items.map((item) => (patterns.length > 0 ? { ...item, indexPatterns: patterns } : item)),
   ];
+}
+
+/** Leaves out the indices that a write names and that must be there already. */
+function indicesMade({ request, api, path, indices }: Write): string[] {
+  const [body] = request.body;
+  const aliasesIn = (node: Json | undefined): string[] => [
+    ...scalarsOf(get(node, 'alias')),
+    ...scalarsOf(get(node, 'aliases')),
+  ];
+  const upserts = (update: Json | undefined): boolean => Boolean(get(update, 'upsert') ?? get(update, 'doc_as_upsert'));
+  switch (api) {
+    case 'bulk':
+      return bulkActions(request.body)
+        .filter(({ name, document }) => name === 'index' || name === 'create' || upserts(document))
+        .map(({ options }) => asPattern(scalarOf(get(options, '_index')) ?? path.index ?? '*'));
+    case 'update':
+      return upserts(body) ? indices : [];
+    case 'delete_by_query':
+    case 'update_by_query':
+      return [];
+    case 'indices.put_alias':
+      return [path.name ?? [], aliasesIn(body)].flat().map(asPattern);
+    case 'indices.update_aliases':
+      return itemsOf(get(body, 'actions')).flatMap((action) => aliasesIn(get(action, 'add')).map(asPattern));
+    case 'indices.clone':
+    case 'indices.downsample':
+    case 'indices.rollover':
+    case 'indices.shrink':
+    case 'indices.split':
+      return indices.filter((name) => name !== asPattern(path.index ?? path.alias ?? ''));
+    default:
+      return api !== undefined && INDEX_CHANGES.includes(api) ? [] : indices;
+  }
 }

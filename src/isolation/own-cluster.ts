@@ -11,6 +11,7 @@ import { untilAborted } from '../server/own/abort.js';
 import type { RunningNode } from '../server/own/node.js';
 import type { Request } from '../syntax/steps.js';
 import type { Cluster } from './cluster.js';
+import { withGrace } from './grace.js';
 import { PendingWork } from './pending-work.js';
 import { FirstState } from './state/first-state.js';
 import { OpenTokens } from './state/open-tokens.js';
@@ -59,21 +60,11 @@ export class OwnCluster implements Cluster {
     return this.server.node.exited;
   }
 
-  async send(request: Request, limits: SendLimits): Promise<Reply> {
-    const { client, firstState, tokens, snapshots, pendingWork } = this.server;
-    const write = isRead(request) ? undefined : describeWrite(request);
-    try {
-      if (write) await this.beforeWrite(write, limits);
-      const reply = await client.send(request, limits);
-      if (write) firstState.afterWrite(write, reply);
-      for (const tracker of [tokens, snapshots, pendingWork]) tracker.note(request, reply);
-      return reply;
-    } catch (error) {
-      // The server may still be at work on the request, and an older one cannot be told to stop.
-      const isOver = !write && error instanceof NoAnswerError && error.kind === 'too-large';
-      this.server.needsRestart ||= !isOver;
-      throw error;
-    }
+  /** When only one run is cancelled, as in an editor, letting its request finish saves a restart. */
+  send(request: Request, { timeoutMs, signal }: SendLimits): Promise<Reply> {
+    return withGrace(signal, this.context.signal, (lateSignal) =>
+      this.exchange(request, { timeoutMs, signal: lateSignal }),
+    );
   }
 
   async settle(signal?: AbortSignal): Promise<void> {
@@ -120,6 +111,23 @@ export class OwnCluster implements Cluster {
     const isLeftOver =
       firstState.permanentChange !== undefined || firstState.hasUnlistedChange || !tokens.isEmpty || !snapshots.isEmpty;
     await node.stop(!this.server.needsRestart && !isLeftOver);
+  }
+
+  private async exchange(request: Request, limits: SendLimits): Promise<Reply> {
+    const { client, firstState, tokens, snapshots, pendingWork } = this.server;
+    const write = isRead(request) ? undefined : describeWrite(request);
+    try {
+      if (write) await this.beforeWrite(write, limits);
+      const reply = await client.send(request, limits);
+      if (write) firstState.afterWrite(write, reply);
+      for (const tracker of [tokens, snapshots, pendingWork]) tracker.note(request, reply);
+      return reply;
+    } catch (error) {
+      // The server may still be at work on the request, and an older one cannot be told to stop.
+      const isOver = !write && error instanceof NoAnswerError && error.kind === 'too-large';
+      this.server.needsRestart ||= !isOver;
+      throw error;
+    }
   }
 
   private async beforeWrite(write: Write, { signal }: SendLimits): Promise<void> {

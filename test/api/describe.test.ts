@@ -113,7 +113,20 @@ test('the names that a request makes', () => {
     { kind: 'index template', name: 't', indexPatterns: ['a*'] },
   ]);
   expect(made('PUT /a\n{"aliases":{"b":{}}}').map(({ name }) => name)).toEqual(['a', 'b']);
-  expect(['PUT /a/_mapping', 'DELETE /_ingest/pipeline/p', 'GET /a/_search'].flatMap(made)).toEqual([]);
+  expect(made('POST /_aliases\n{"actions":[{"add":{"index":"a","alias":"b"}}]}')).toEqual([
+    { kind: 'index', name: 'b' },
+  ]);
+  const bulk = 'POST /a/_bulk\n{"delete":{}}\n{"update":{}}\n{"doc":{}}\n{"update":{"_index":"b"}}\n{"upsert":{}}';
+  expect([bulk, 'POST /a/_shrink/c'].flatMap(made).map(({ name }) => name)).toEqual(['b', 'c']);
+  expect(
+    [
+      'POST /a/_update_by_query',
+      'POST /a/_update/1\n{"doc":{}}',
+      'PUT /a/_mapping',
+      'DELETE /_ingest/pipeline/p',
+      'GET /a/_search',
+    ].flatMap(made),
+  ).toEqual([]);
 });
 
 test.each([

@@ -273,7 +273,9 @@ test("Kibana's own indices are no data, and a wildcard cannot reach them through
   const { url, call, indices } = await emptyCluster();
   const kibanas = ['.edr-workflow-insights-default', '.internal.alerts-default-000001'];
   for (const name of kibanas) await call('PUT', `/${name}`, { settings: { hidden: true }, aliases: { '.alerts': {} } });
-  const page = ['PUT /a\nDELETE /*', 'PUT /*/_settings\n{ "refresh_interval": "9s" }'].map((one) => request(one, 'TEST'));
+  const page = ['PUT /a\nDELETE /*', 'PUT /*/_settings\n{ "refresh_interval": "9s" }'].map((one) =>
+    request(one, 'TEST'),
+  );
   expect(await check(folderWith({ 'a.md': page.join('') }), ['--url', url])).toMatchObject({
     statuses: ['passed', 'failed'],
     rules: ['refused-request'],
@@ -285,9 +287,16 @@ test("another client's stored result can be read and stays, and a page's own is 
   const { url, call } = await emptyCluster();
   const query = { query: 'ROW a = 1 | LIMIT 1', keep_on_completion: true };
   const { id } = await call('POST', '/_query/async', query);
-  const steps = [`GET /_query/async/${id}`, `DELETE /_query/async/${id}`, `POST /_query/async\n${JSON.stringify(query)}`];
+  const steps = [
+    `GET /_query/async/${id}`,
+    `DELETE /_query/async/${id}`,
+    `POST /_query/async\n${JSON.stringify(query)}`,
+  ];
   const proxy = await proxyTo(url);
-  const run = await check(folderWith({ 'a.md': steps.map((one) => request(one, 'TEST')).join('') }), ['--url', proxy.url]);
+  const run = await check(folderWith({ 'a.md': steps.map((one) => request(one, 'TEST')).join('') }), [
+    '--url',
+    proxy.url,
+  ]);
   expect(run).toMatchObject({ statuses: ['passed', 'failed', 'passed'], rules: ['refused-request'] });
   expect((await call('GET', `/_query/async/${id}`)).values).toEqual([[1]]);
   const deletions = proxy.seen.filter(({ method, path }) => method === 'DELETE' && path.startsWith('/_query'));
@@ -308,7 +317,10 @@ test('clean reads the lock of the first release, and spares a later index of the
     { noun: 'cluster setting', name: 'persistent/search.max_buckets', was: '77' },
   ];
   const lock = JSON.stringify({ run: 'r', host: 'elsewhere', pid: 1, beatAt: 0, claims });
-  await call('PUT', '/_component_template/doctest-lock', { template: {}, _meta: { doctest: Buffer.from(lock).toString('base64url') } });
+  await call('PUT', '/_component_template/doctest-lock', {
+    template: {},
+    _meta: { doctest: Buffer.from(lock).toString('base64url') },
+  });
   expect((await doctest(folderWith(), ['clean', '--url', url])).code).toBe(0);
   expect(await indices()).toEqual(['made-again']);
   expect(await call('GET', '/_index_template')).toEqual({ index_templates: [] });
@@ -330,7 +342,9 @@ function asServerless(exchange) {
 test('on Serverless, pages run, data is guarded and clean-up works without the cluster APIs', async () => {
   const { url, call, indices } = await emptyCluster();
   const serverless = await proxyTo(url, undefined, asServerless);
-  const leaves = request('PUT /_index_template/t\n{ "index_patterns": ["mine"] }\nPUT /_ingest/pipeline/p\n{ "processors": [] }\nPUT /mine/_doc/1\n{}');
+  const leaves = request(
+    'PUT /_index_template/t\n{ "index_patterns": ["mine"] }\nPUT /_ingest/pipeline/p\n{ "processors": [] }\nPUT /mine/_doc/1\n{}',
+  );
   const files = {
     'a.md': leaves + request('GET /mine/_count?filter_path=count') + response('{ "count": 1 }'),
     'b.md': request('PUT /_cluster/settings\n{ "persistent": { "search.max_buckets": 5 } }'),
@@ -344,6 +358,9 @@ test('on Serverless, pages run, data is guarded and clean-up works without the c
 
   await call('PUT', '/theirs', { aliases: { known: {} } });
   const cwd = folderWith({ 'a.md': request('PUT /known/_doc/1\n{}') });
-  expect(await doctest(cwd, ['--url', serverless.url])).toMatchObject({ code: 2, stderr: expect.stringContaining('theirs') });
+  expect(await doctest(cwd, ['--url', serverless.url])).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('theirs'),
+  });
   expect((await check(cwd, ['--url', serverless.url, '--allow-existing'])).rules).toEqual(['refused-request']);
 });

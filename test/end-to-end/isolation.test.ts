@@ -66,7 +66,7 @@ const ON_NEW = [
     'PUT /_index_template/.monitoring-t\n{ "index_patterns": ["m*"], "_meta": { "managed": true } }',
     absent('/_index_template/.monitoring-t'),
   ],
-['PUT /h\n{ "settings": { "hidden": true } }\nPOST /h/_pit?keep_alive=1h', absent('/h')],
+  ['PUT /h\n{ "settings": { "hidden": true } }\nPOST /h/_pit?keep_alive=1h', absent('/h')],
 ];
 
 const pageOf = (cases) => cases.map(([leaves, sees]) => request(leaves, 'TEST') + sees).join('');
@@ -137,19 +137,25 @@ test('a write that the server turns down costs no restart, and a lookalike does 
   const page = turnedDown.map((one) => request(one, 'TEST')).join('');
   const lookalike = request('PUT /_template/.monitoring-t\n{ "index_patterns": ["m*"] }', 'TEST');
   const run = await check(folderWith({ 'a.md': page + lookalike }));
-  expect([run.statuses, run.stderr]).toEqual([['failed', 'failed', 'failed', 'passed'], expect.not.stringContaining('Restarting')]);
+  expect([run.statuses, run.stderr]).toEqual([
+    ['failed', 'failed', 'failed', 'passed'],
+    expect.not.stringContaining('Restarting'),
+  ]);
   expect(problemsOf(await check(folderWith({ 'a.md': absent('/_template/.monitoring-t') })))).toEqual([]);
 });
 
 describe('between the blocks of a tutorial', () => {
-  const counts = (index, count) => request(`GET /${index}/_count?filter_path=count`) + response(`{ "count": ${count} }`);
+  const counts = (index, count) =>
+    request(`GET /${index}/_count?filter_path=count`) + response(`{ "count": ${count} }`);
   const tutorial = [
     request('PUT /slow\n{ "settings": { "refresh_interval": -1, "number_of_shards": 1 } }\nPUT /slow/_doc/1\n{}'),
     counts('slow', 0),
     request('PUT /_ingest/pipeline/p\n{ "processors": [{ "set": { "field": "_index", "value": "routed" } }] }'),
     request('PUT /slow/_doc/2?pipeline=p\n{}\nPUT /slow/_doc/3?pipeline=p\n{}'),
     counts('routed', 2),
-    request('POST /_reindex?wait_for_completion=false&requests_per_second=2\n{ "source": { "index": "routed", "size": 1 }, "dest": { "index": "copy" } }'),
+    request(
+      'POST /_reindex?wait_for_completion=false&requests_per_second=2\n{ "source": { "index": "routed", "size": 1 }, "dest": { "index": "copy" } }',
+    ),
     counts('copy', 2),
   ];
   const files = { 'a.md': tutorial.join(''), 'doctest.config.json': OLD };

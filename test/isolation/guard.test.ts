@@ -73,7 +73,13 @@ describe('on a cluster with data', () => {
       'PUT /_snapshot/r',
       'DELETE /_search/scroll/_all',
       'POST /_features/_reset',
-'POST /orders-2020/kind/_delete_by_query', 'POST /orders-2020/_doc/_search', 'PUT /_alias/a', 'PUT /_create_from/a/current', 'PUT /_query/view/v', 'POST /_tasks/node:1/_cancel', 'POST /_plugin/write',
+      'POST /orders-2020/kind/_delete_by_query',
+      'POST /orders-2020/_doc/_search',
+      'PUT /_alias/a',
+      'PUT /_create_from/a/current',
+      'PUT /_query/view/v',
+      'POST /_tasks/node:1/_cancel',
+      'POST /_plugin/write',
     ],
   ])('%s is refused', (text) => {
     expect(refusal(text)).toEqual(expect.any(String));
@@ -85,7 +91,9 @@ describe('on a cluster with data', () => {
       'DELETE /a-*',
       'PUT /<a-{now/d}>',
       'POST /_refresh',
-'POST /a/kind/_update_by_query', 'POST /orders-2020/_pit', 'POST /_tasks/ours/_cancel',
+      'POST /a/kind/_update_by_query',
+      'POST /orders-2020/_pit',
+      'POST /_tasks/ours/_cancel',
       'PUT /a/_doc/1?pipeline=ours\n{"pipeline":"theirs"}',
     ],
     'POST /_bulk\n{"index":{"_index":"a"}}\n{"_index":"current"}',
@@ -107,7 +115,8 @@ test('on an empty cluster, wildcards and settings are fine, but not what was the
     'DELETE /_license',
     'POST /_reindex\n{"dest":{"index":"a"},"script":{"source":"ctx._index = 1"}}',
     'DELETE /_snapshot/r/old',
-'POST /_snapshot/r/s/_restore\n{"include_global_state":true}', 'POST /_security/user/_password',
+    'POST /_snapshot/r/s/_restore\n{"include_global_state":true}',
+    'POST /_security/user/_password',
   ];
   expect(unsafe.filter(isRefused)).toEqual(unsafe);
 });

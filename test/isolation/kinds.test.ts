@@ -26,7 +26,9 @@ test.each([
 });
 
 test('streams are switched one by one, although their names hold dots', async () => {
-  const { kinds, sent } = kindsWith({ '/_streams/status': { logs: { enabled: false }, 'logs.ecs': { enabled: true } } });
+  const { kinds, sent } = kindsWith({
+    '/_streams/status': { logs: { enabled: false }, 'logs.ecs': { enabled: true } },
+  });
   expect(Object.fromEntries(await kinds.named('stream').list())).toEqual({ logs: false, 'logs.ecs': true });
   await kinds.named('stream').undo([{ name: 'logs.ecs', was: false, now: true }]);
   expect(sent).toEqual(['POST /_streams/logs.ecs/_disable']);
@@ -45,7 +47,9 @@ test('the dates that 9.x adds to a template are no part of its definition', asyn
   const template = { index_patterns: ['a'], created_date_millis: 1, modified_date_millis: 2 };
   const { kinds } = kindsWith({ '/_index_template': { index_templates: [{ name: 't', index_template: template }] } });
   for (const names of [['t'], ['*']]) {
-    expect(Object.fromEntries(await kinds.named('index template').list(names))).toEqual({ t: { index_patterns: ['a'] } });
+    expect(Object.fromEntries(await kinds.named('index template').list(names))).toEqual({
+      t: { index_patterns: ['a'] },
+    });
   }
 });
 
@@ -53,7 +57,9 @@ test('a data stream holds its backing and failure indices, and its aliases', asy
   const index = (uuid) => ({ settings: { index: { uuid, hidden: 'true' } }, aliases: [], system: false });
   const stream = { indices: [{ index_name: '.ds-s-1' }], failure_indices: [{ index_name: '.fs-s-2' }], hidden: false };
   const { kinds } = kindsWith({
-    '/_cluster/state/metadata/*': { metadata: { indices: { '.ds-s-1': index('1') }, data_stream: { data_stream: { s: stream } } } },
+    '/_cluster/state/metadata/*': {
+      metadata: { indices: { '.ds-s-1': index('1') }, data_stream: { data_stream: { s: stream } } },
+    },
     '/_cluster/state/metadata?': {
       metadata: {
         indices: { '.ds-s-1': index('1'), '.fs-s-2': index('2') },
@@ -61,5 +67,7 @@ test('a data stream holds its backing and failure indices, and its aliases', asy
       },
     },
   });
-  expect([...(await kinds.indices.list()).values()]).toMatchObject([{ name: 's', ids: ['1', '2'], aliases: ['current'], isHidden: false }]);
+  expect([...(await kinds.indices.list()).values()]).toMatchObject([
+    { name: 's', ids: ['1', '2'], aliases: ['current'], isHidden: false },
+  ]);
 });

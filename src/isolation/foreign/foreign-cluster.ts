@@ -15,6 +15,7 @@ import { get, scalarOf } from '../../syntax/json.js';
 import type { Request } from '../../syntax/steps.js';
 import { replaceAllAsJava } from '../../syntax/substitution.js';
 import type { Cluster } from '../cluster.js';
+import { withGrace } from '../grace.js';
 import { PendingWork } from '../pending-work.js';
 import { unlessRejected } from '../state/kind.js';
 import { Kinds } from '../state/kinds.js';
@@ -23,11 +24,18 @@ import { OwnSnapshots } from '../state/snapshots.js';
 import { admit, asServerError } from './admission.js';
 import { whyNotOurs, whyUnsafe, type Others } from './guard.js';
 import { Lock } from './lock.js';
-import { expectedFrom, leavesIndicesAsListed, ownedAfter, ownsIndex, ownsItem, undoOwned, type Listed, type Owned } from './owned.js';
+import {
+  expectedFrom,
+  leavesIndicesAsListed,
+  ownedAfter,
+  ownsIndex,
+  ownsItem,
+  undoOwned,
+  type Listed,
+  type Owned,
+} from './owned.js';
 import { sideEffectOf, type Definitions } from './side-effects.js';
 import { isUserData } from './user-data.js';
-
-const GRACE_MS = 2000;
 
 /** A cluster that someone else runs. Each write is checked first, and only what we made is removed. */
 export class ForeignCluster implements Cluster {
@@ -146,7 +154,9 @@ export class ForeignCluster implements Cluster {
     const expected = expectedFrom(write, before, others.holdsData).filter(isNew);
     this.record([...earlier, ...expected]);
     await this.saveLock();
-    const reply = await this.sendWithGrace(request, limits);
+    const reply = await withGrace(limits.signal, undefined, (signal) =>
+      this.client.send(request, { ...limits, signal }),
+    );
     if (expected.length === 0 && leavesIndicesAsListed(write, reply, before)) return reply;
     const after = await this.list(write).catch(unlessRejected);
     if (after) this.record(ownedAfter(earlier, { write, reply, expected, before, after }));
@@ -221,19 +231,6 @@ export class ForeignCluster implements Cluster {
     const replacement = scalarOf(get(request.body[0], 'rename_replacement'));
     if (pattern === undefined || replacement === undefined) return names;
     return names.map((name) => replaceAllAsJava(name, pattern, replacement));
-  }
-
-  /** An interrupted run waits a moment for a write, which could otherwise land after the clean-up. */
-  private async sendWithGrace(request: Request, { timeoutMs, signal }: SendLimits): Promise<Reply> {
-    signal?.throwIfAborted();
-    const late = new AbortController();
-    const abortLater = (): void => void setTimeout(() => late.abort(), GRACE_MS).unref();
-    signal?.addEventListener('abort', abortLater);
-    try {
-      return await this.client.send(request, { timeoutMs, signal: late.signal });
-    } finally {
-      signal?.removeEventListener('abort', abortLater);
-    }
   }
 
   private record(owned: Owned[]): void {

@@ -66,7 +66,10 @@ export class Lock {
       if (error instanceof RejectedCallError && error.message.includes('already exists')) return false;
       throw error;
     }
-    this.heartbeat = setInterval(() => void this.inTurn(() => this.save()).catch(() => undefined), HEARTBEAT_MS).unref();
+    this.heartbeat = setInterval(
+      () => void this.inTurn(() => this.save()).catch(() => undefined),
+      HEARTBEAT_MS,
+    ).unref();
     return true;
   }
 

@@ -6,7 +6,6 @@ import type { Write } from '../../api/writes.js';
 import type { Client } from '../../server/client.js';
 import { RejectedCallError } from '../../server/errors.js';
 import type { Identity } from '../../server/identity.js';
-import { printJson } from '../../syntax/json.js';
 import { isAtLeast } from '../../syntax/version.js';
 import { matchesWildcard } from '../../syntax/wildcard.js';
 import type { Index } from './indices.js';
@@ -74,8 +73,7 @@ export class FirstState {
       this.permanentChange ??= `${request.method} ${request.target}`;
     }
     this.needsFeatureReset ||= status < 400 && api !== undefined && SYSTEM_INDEX_WRITES.includes(api);
-    const [body] = kind ? request.body : [];
-    this.hasLookalike ||= names.some((name) => looksBuiltIn(name, body && JSON.parse(printJson(body))));
+    this.hasLookalike ||= names.some((name) => name.startsWith('.'));
   }
 
   /** Throws a `RejectedCallError` when only a restart will do. */
@@ -158,8 +156,11 @@ export class FirstState {
   }
 }
 
-/** A feature installs some templates and policies on its first use, and puts them back if they are deleted. */
+/** A feature installs some templates, policies and endpoints on its first use, and puts them back if they are deleted. */
 function looksBuiltIn(name: string, definition: unknown): boolean {
-  const isManaged = [definition, dig(definition, 'policy')].some((part) => dig(part, '_meta.managed') === true);
-  return name.startsWith('.') && (isManaged || /^\.(?:watch|triggered|ml-|monitoring)/.test(name));
+  if (!name.startsWith('.')) return false;
+  const isKnownByNameOnly = definition === true;
+  return (
+    isKnownByNameOnly || dig(definition, '_meta.managed') === true || /^\.(?:watch|triggered|ml-|monitoring)/.test(name)
+  );
 }
