@@ -28,7 +28,7 @@ export function namesElasticsearch(language: string): boolean {
 
 /** Whether text in this language is more often printed than typed. */
 export function isForOutput(language: string): boolean {
-  return ['', 'text', 'txt', 'plaintext', 'output', 'csv', 'tsv', 'yaml'].includes(language);
+  return ['', 'text', 'txt', 'plaintext', 'output', 'csv', 'tsv'].includes(language);
 }
 
 export function mayShowAnswer(language: string): boolean {

@@ -1,5 +1,5 @@
 /** Reads the responses of a snippet, and ties each to its request. */
-import { isRead } from '../api/describe.js';
+import { describe, isRead } from '../api/describe.js';
 import { queryIn } from '../api/query.js';
 import { attempt, isError, type Diagnostic } from '../diagnostics/diagnostic.js';
 import type { Excerpt } from '../source/excerpt.js';
@@ -171,6 +171,9 @@ class Pairer {
     }
     if (!expected || owner?.skip) return;
     const isGuessed = certainty === 'guessed';
+    if (isGuessed && expected.kind === 'text' && owner && !mayAnswerInText(owner.step)) {
+      return this.name(shown, 'It is text, and the server answers this request in JSON.');
+    }
     const isApproximate = isGuessed && shown.isApproximate;
     this.paired.responses.push({ ...expected, request: owner?.step, isGuessed, isApproximate });
     if (owner) askForFormat(owner.step, expected, certainty === 'marked');
@@ -180,6 +183,11 @@ class Pairer {
     const place = 'block' in what ? what.block.span : (what.trim().lines()[0] ?? what).span();
     this.paired.uncompared.push(uncomparedResponse(place, hint));
   }
+}
+
+function mayAnswerInText(request: RequestStep): boolean {
+  const { api, parameters } = describe(request);
+  return queryIn(request) !== undefined || parameters.has('format') || api?.startsWith('cat.') === true;
 }
 
 function wordsIn(text = ''): string[] {

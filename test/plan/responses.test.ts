@@ -37,6 +37,7 @@ test.each([
   ['after a filter', `${fence('bash', 'curl localhost:9200/a/_count | jq .count')}The response:\n\n${ANSWER}`],
   ['that cannot be read', `${COUNT}The response:\n\n${fence('json', '{ "n" 1 }')}`],
   ['on a page with annotations', `${request('GET /a/_count', 'TEST[setup:library]')}The response:\n\n${ANSWER}`],
+  ['of text, where the answer is JSON', `${COUNT}It produces:\n\n${fence('text', 'one')}`],
   ['inside a comment', fence('bash', 'curl localhost:9200/a/_count\n# => { "took": 1 }')],
   ['after a request that is not run', request('GET /a/_count') + fence('json', 'GET /b/_count') + response('{}')],
   ['that is a typed table after no query', request('GET /a/_count') + table('n:long', '1')],
