@@ -17,25 +17,29 @@ export interface Description {
   /** Missing when no version of Elasticsearch that we know has this method and path. */
   api?: ApiName;
   /** The parameters in the path, decoded, by the names that the specification gives them, such as `index` and `id`. */
-  path: Partial<Record<string, string>>;
+  path: Readonly<Partial<Record<string, string>>>;
   /** The parameters of the query string, decoded. */
-  parameters: Map<string, string>;
+  parameters: ReadonlyMap<string, string>;
   effect: Effect;
   isNdjson: boolean;
   /** The module that serves the API, unless it is part of the server itself. */
   module?: string;
 }
 
+/** What a request line says. */
+type Routed = Pick<Description, 'path' | 'parameters'> & { route?: Route };
+
 const INDEX_WRITES = new Set([...HARMLESS_WRITES, ...DOCUMENT_WRITES, ...INDEX_CREATIONS, ...INDEX_CHANGES]);
+
+/** The most request lines whose routes are remembered. */
+const MOST_REMEMBERED = 10_000;
+const remembered = new Map<string, Routed>();
 
 /** Says which API a request calls, and what it can do. This is the only place that matches a path. */
 export function describe(request: Request): Description {
-  const { segments: spelled, parameters } = parseTarget(request.target);
-  const segments = withoutXpackPrefix(spelled);
-  const route = routesMatching(segments).find(({ methods }) => methods.includes(request.method));
-  if (!route) return { path: {}, parameters, effect: isGet(request.method) ? 'inspect' : 'cluster', isNdjson: false };
+  const { route, path, parameters } = routed(request);
+  if (!route) return { path, parameters, effect: isGet(request.method) ? 'inspect' : 'cluster', isNdjson: false };
   const { api } = route;
-  const path = pathParameters(route, segments);
   const effect = effectOf(request, route, path);
   return { api, path, parameters, effect, isNdjson: APIS[api].isNdjson ?? false, module: moduleOf(api) };
 }
@@ -45,12 +49,26 @@ export function isRead(request: Request): boolean {
   return effect === 'query' || effect === 'inspect';
 }
 
+/** Each request is described a dozen times on its way through a run, so the result is remembered. */
+function routed({ method, target }: Request): Routed {
+  const line = `${method} ${target}`;
+  const known = remembered.get(line);
+  if (known) return known;
+  const { segments: spelled, parameters } = parseTarget(target);
+  const segments = withoutXpackPrefix(spelled);
+  const route = routesMatching(segments).find(({ methods }) => methods.includes(method));
+  const found = { route, path: route ? pathParameters(route, segments) : {}, parameters };
+  if (remembered.size === MOST_REMEMBERED) remembered.clear();
+  remembered.set(line, found);
+  return found;
+}
+
 function isGet(method: string): boolean {
   return method === 'GET' || method === 'HEAD';
 }
 
 function pathParameters(route: Route, segments: readonly string[]): Description['path'] {
-  const path: Description['path'] = {};
+  const path: Partial<Record<string, string>> = {};
   route.segments.forEach((part, position) => {
     const name = parameterIn(part);
     if (name !== undefined) path[name] = segments[position];

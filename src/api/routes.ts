@@ -39,7 +39,8 @@ const OLD_ROUTES: Partial<Record<ApiName, string>> = ROUTES_BEFORE_8;
 /** The groups of APIs that 6.x serves under `/_xpack`, as in `/_xpack/sql` for `/_sql`. 7.x takes both spellings. */
 const UNDER_XPACK = ['license', 'migration', 'ml', 'monitoring', 'rollup', 'security', 'sql', 'ssl', 'watcher'];
 
-let root: Branch | undefined;
+/** By the first segment of the paths in them. Each is built on first use, since a run calls few of the APIs. */
+const trees = new Map<string, Branch>();
 
 export function isApiName(name: string): name is ApiName {
   return Object.hasOwn(APIS, name);
@@ -91,8 +92,11 @@ export function withoutXpackPrefix(segments: string[]): string[] {
 
 /** The routes that fit a path, whatever their methods. As on a server, a literal segment goes before a parameter. */
 export function routesMatching(segments: readonly string[]): Route[] {
-  root ??= buildTree();
-  let branches = [root];
+  const [first = ''] = segments;
+  const start = first !== '' && isIndexExpression(first) ? '{' : first;
+  const tree = trees.get(start) ?? buildTree(start);
+  trees.set(start, tree);
+  let branches = [tree];
   for (const segment of segments) {
     branches = branches.flatMap(({ literals, parameter }) => [literals.get(segment) ?? [], parameter ?? []].flat());
   }
@@ -103,13 +107,20 @@ export function routesMatching(segments: readonly string[]): Route[] {
 /** A word with a leading underscore is meant as an API, and is not taken for the name of an index or a type. */
 export function canStandFor(part: string, segment: string, position: number): boolean {
   if (part === '{type}') return !segment.startsWith('_') || /^_(?:doc|all|default_)(?:,|$)/.test(segment);
-  if (position === 0 && parameterIn(part) !== undefined) return segment === '_all' || !/^_\w*$/.test(segment);
+  if (position === 0 && parameterIn(part) !== undefined) return isIndexExpression(segment);
   return true;
 }
 
-function buildTree(): Branch {
+function isIndexExpression(segment: string): boolean {
+  return segment === '_all' || !/^_\w*$/.test(segment);
+}
+
+/** A tree that holds at least the routes whose path begins with `/start`. */
+function buildTree(start: string): Branch {
   const tree = newBranch();
-  for (const route of apiNames().flatMap(routesOf)) {
+  const hasSuchRoute = (api: ApiName): boolean =>
+    [APIS[api].routes, MORE_ROUTES[api], OLD_ROUTES[api]].some((routes) => routes?.includes(` /${start}`));
+  for (const route of apiNames().filter(hasSuchRoute).flatMap(routesOf)) {
     addRoute(tree, route.segments, route);
     // Without this, `/logs/_doc/_bulk` would be the document with the id `_bulk`.
     if (route.segments[1] === '{type}') addRoute(tree, route.segments.with(1, '_doc'), route);
