@@ -20,7 +20,35 @@ function unknownProcessor(names: string): RegExp {
   return new RegExp(`No processor type exists with name \\[(?:${names})\\]`);
 }
 
-/** Modules and plugins by the errors that a server gives without them. The more exact patterns come first. */
+/** The analyzers, tokenizers and filters of analysis-common. Any other name that a server lacks is the page's mistake. */
+const COMMON_ANALYSIS = `
+  PathHierarchy apostrophe arabic arabic_normalization arabic_stem armenian asciifolding basque bengali
+  bengali_normalization brazilian brazilian_stem bulgarian catalan char_group chinese cjk cjk_bigram cjk_width classic
+  common_grams condition czech czech_stem danish decimal_digit delimited_payload dictionary_decompounder dutch
+  dutch_stem edgeNGram edge_ngram elision english estonian fingerprint finnish flatten_graph french french_stem
+  galician german german_normalization german_stem greek hindi hindi_normalization html_strip hungarian
+  hyphenation_decompounder indic_normalization indonesian irish italian keep keep_types keyword keyword_marker
+  keyword_repeat kstem latvian length letter limit lithuanian lowercase mapping min_hash multiplexer nGram ngram
+  norwegian path_hierarchy pattern pattern_capture pattern_replace persian persian_normalization persian_stem
+  porter_stem portuguese predicate_token_filter remove_duplicates reverse romanian russian russian_stem
+  scandinavian_folding scandinavian_normalization serbian serbian_normalization shingle simple simple_pattern
+  simple_pattern_split snowball sorani sorani_normalization spanish stemmer stemmer_override stop swedish synonym
+  synonym_graph thai trim truncate turkish type_as_payload uax_url_email unique uppercase whitespace word_delimiter
+  word_delimiter_graph
+`;
+
+/** The same for the processors of ingest-common. */
+const COMMON_PROCESSORS = `
+  append bytes cef community_id convert csv date date_index_name dissect dot_expander drop fail fingerprint foreach
+  grok gsub html_strip join json kv lowercase network_direction pipeline recover_failure_document registered_domain
+  remove rename reroute script set sort split terminate trim uppercase uri_parts urldecode user_agent
+`;
+
+function anyOf(words: string): string {
+  return words.trim().split(/\s+/).join('|');
+}
+
+/** Modules and plugins by the errors that a server gives without them. */
 const ERRORS: [module: string, error: RegExp][] = [
   ['lang-painless', /(?:script_lang|script context).*painless|lang \[painless\]/],
   ['lang-mustache', /script_lang.*mustache|lang \[mustache\]/],
@@ -33,11 +61,13 @@ const ERRORS: [module: string, error: RegExp][] = [
   ['analysis-smartcn', unknownAnalysis('smartcn\\w*')],
   ['analysis-stempel', unknownAnalysis('polish\\w*')],
   ['analysis-ukrainian', unknownAnalysis('ukrainian')],
-  ['analysis-common', unknownAnalysis('[^\\]]*')],
+  ['analysis-common', unknownAnalysis(anyOf(COMMON_ANALYSIS))],
   ['ingest-attachment', unknownProcessor('attachment')],
   ['x-pack-enrich', unknownProcessor('enrich')],
   ['x-pack-ml', unknownProcessor('inference')],
-  ['ingest-common', unknownProcessor('[^\\]]*')],
+  ['ingest-common', unknownProcessor(anyOf(COMMON_PROCESSORS))],
+  // These are served by modules whose names have changed, but every server that has ingest-common has them.
+  ['ingest-common', unknownProcessor('geoip|ip_location|user_agent|circle|geo_grid|redact|set_security_user')],
   ['x-pack-ml', /xpack[./]ml[./]\S*/],
   ['x-pack-enrich', /enrich policy|enrich_policy|xpack\/enrich/],
   ['x-pack-inference', unknownType('semantic_text|semantic')],

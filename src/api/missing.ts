@@ -3,6 +3,7 @@ import type { Missing } from '../diagnostics/diagnostic.js';
 import { allMembers, get, scalarOf, type Json } from '../syntax/json.js';
 import type { Request } from '../syntax/steps.js';
 import { describe, isRead } from './describe.js';
+import { indicesRead } from './indices.js';
 import { missingModule } from './missing-modules.js';
 import type { Reply } from './reply.js';
 import { isUnknownApi } from './unknown.js';
@@ -54,6 +55,7 @@ const SERVICES: Patterns = {
   'repository client': [/(?:Unknown (?:\w+ )?client name|Unable to find client with name) \[([^\]]*)\]/],
   'repository location': [/(?:location|url) \[([^\]]*)\] doesn't match any of the locations specified by path\.repo/],
   licence: [/current license is non-compliant for \[([^\]]*)\]/, /(?:requires?|valid) [^\n]{0,40}licen[sc]e\b/i],
+  'switched-off command': [/(\w+) command is disabled in settings/],
   security: [/Security (?:must be explicitly enabled|is not enabled|is disabled)/i],
   // A model that cannot be downloaded ends in one of these too, so they come last.
   host: [/^unknown_host_exception: ([\w.-]*)/, /^connect_exception:/],
@@ -63,6 +65,8 @@ const SERVICES: Patterns = {
     /(?:Unknown column|Unresolved metadata pattern) \[(_project\.[^\]]*)\]/,
   ],
 };
+
+const FOUND_WHILE_PARSING = ['Serverless feature', 'switched-off command'];
 
 const DATA: Patterns = {
   index: [
@@ -90,7 +94,11 @@ const DATA: Patterns = {
   'index template': [/index[ _]template (?:matching )?\[([^\]]*)\] (?:missing|not found)/],
   repository: [/^repository_missing_exception: \[([^\]]*)\]/],
   snapshot: [/^snapshot_missing_exception: \[([^\]]*)\]/],
-  file: [/^no_such_file_exception: (?:.*\/config\/)?(.*)/, /Unknown user-agent regex file \[([^\]]*)\]/],
+  file: [
+    /^no_such_file_exception: (?:.*\/config\/)?(.*)/,
+    /Could not find hunspell dictionary \[([^\]]*)\]/,
+    /Unknown user-agent regex file \[([^\]]*)\]/,
+  ],
   resource: [/^resource_not_found_exception: [^[\n]*(?:\[([^\]]*)\])?/],
 };
 
@@ -110,15 +118,25 @@ export function lackIn(request: Request, reply: Reply, server: ServerTraits): La
 /** The same for one error, which may be that of an item inside a successful answer. */
 export function lackInError(request: Request, error: Json, { modules }: ServerTraits): Lack | undefined {
   const causes = causesIn(error);
+  const task = describe(request).path.task_id;
+  if (task !== undefined && causes.some((cause) => /^(?:resource_not_found|no_such_node)_exception:/.test(cause)))
+    return { rule: 'missing-data', kind: 'task', name: task, evidence: causes.join('\n'), isParsed: true };
   const module = missingModule(causes.join('\n'), modules);
   if (module) return { rule: 'missing-module', kind: 'module', ...module, isParsed: false };
   const isParsed = isRead(request) || request.body.length === 0;
   const service = firstMatch(SERVICES, causes);
   if (service)
-    return { rule: 'missing-service', ...service, isParsed: isParsed && service.kind !== 'Serverless feature' };
+    return { rule: 'missing-service', ...service, isParsed: isParsed && !FOUND_WHILE_PARSING.includes(service.kind) };
   const data = firstMatch(DATA, causes);
-  // A server of 6.x names the index only beside the reason.
-  return data && { rule: 'missing-data', ...data, name: data.name || namedResource(error), isParsed };
+  return data && { rule: 'missing-data', ...data, name: data.name || nameBesideReason(request, error), isParsed };
+}
+
+/** What a successful answer says that the server lacks. With no database, a GeoIP lookup gives a tag in place of a value. */
+export function lackInAnswer({ text }: Reply): Lack | undefined {
+  const [evidence, name = ''] = /_(?:geoip|ip_location)_database_unavailable_([\w.-]+)/.exec(text) ?? [];
+  return evidence === undefined
+    ? undefined
+    : { rule: 'missing-service', kind: 'GeoIP database', name, evidence, isParsed: true };
 }
 
 function unservedApi(request: Request, reply: Reply, { modules, isServerless }: ServerTraits): Lack | undefined {
@@ -160,6 +178,7 @@ function withoutGeneralType(cause: string): string {
   return /^\w*(?:not_found|missing|no_such|unknown_host)\w*:/.test(cause) ? cause : cause.replace(/^\w+: /, '');
 }
 
-function namedResource(error: Json): string {
-  return scalarOf(get(error, 'resource.id') ?? get(error, 'index')) ?? '';
+/** A server of 6.x names a missing index only beside the reason, and ES|QL may not name it at all. */
+function nameBesideReason(request: Request, error: Json): string {
+  return scalarOf(get(error, 'resource.id') ?? get(error, 'index')) ?? indicesRead(request).join(',');
 }

@@ -1,3 +1,4 @@
+import type { Reply } from '../api/reply.js';
 import { isFailing, type Comparison } from '../compare/comparison.js';
 import type { Inconsistency } from '../crosscheck/inconsistency.js';
 import type { Mismatch } from '../compare/mismatch.js';
@@ -43,6 +44,8 @@ export interface Outcome extends Findings {
   isCached?: boolean;
   /** The start of the last answer. It is not cached. */
   answer?: string;
+  /** For a failure: every answer, in order. */
+  replies?: Reply[];
   /** For a failure: the last request, as it was sent. */
   sent?: { url: string; request: Request };
 }

@@ -1,7 +1,7 @@
 // Which indices, documents and definitions a page makes, and which of its snippets rely on them. All of it is pure.
 import { bulkActions } from '../api/body.js';
 import { describe } from '../api/describe.js';
-import { indicesRead, indicesWritten, writesDocuments } from '../api/indices.js';
+import { indexCreated, indicesRead, indicesWritten, writesDocuments } from '../api/indices.js';
 import { namesMade } from '../api/writes.js';
 import { closest } from '../diagnostics/wording.js';
 import type { Scenario, Snippet } from '../plan/model.js';
@@ -74,6 +74,10 @@ export function namesChanged(steps: readonly Step[]): string[] {
   ]);
 }
 
+export function indicesCreated(steps: readonly Step[]): string[] {
+  return requestsOf(steps).flatMap((request) => indexCreated(request)?.name ?? []);
+}
+
 /** For a block that cannot be read, the names in the paths of its request lines. */
 export function namesInRequestLines({ block }: Snippet): string[] {
   const paths = block.content.text.matchAll(/(?:^\s*[A-Za-z]{3,6} +|:\d{4}|\$\{?\w+\}?)(\/?[\w.*/-]+)/gm);
@@ -84,7 +88,12 @@ export function namesInRequestLines({ block }: Snippet): string[] {
 export function reliesOn({ block, steps = [] }: Snippet, names: readonly string[]): boolean {
   const words = new Set(block.content.text.match(/[\p{L}\p{N}_.@-]+/gu));
   const indices = requestsOf(steps).flatMap((request) => [...indicesRead(request), ...indicesWritten(request)]);
-  return names.some(
-    (name) => words.has(name) || indices.some((index) => matchesWildcard(index, name) || matchesWildcard(name, index)),
-  );
+  // A snippet that creates an index has no need of an earlier one of that name.
+  const own = indicesCreated(steps);
+  return names
+    .filter((name) => !own.includes(name))
+    .some(
+      (name) =>
+        words.has(name) || indices.some((index) => matchesWildcard(index, name) || matchesWildcard(name, index)),
+    );
 }

@@ -41,8 +41,10 @@ export async function runScenario(
     const startedAt = performance.now();
     const result = await runSteps(snippet.steps ?? [], snippet.responses, session, snippet);
     const outcome = { ...outcomeOf(snippet, result, session), durationMs: Math.round(performance.now() - startedAt) };
-    outcomes.push(excuseFor(snippet, outcome, session, blockers) ?? outcome);
-    blockers.noteRun(snippet, result);
+    const excused = excuseFor(snippet, outcome, session, blockers);
+    outcomes.push(excused ?? outcome);
+    if (excused?.status === 'skipped') blockers.noteInapplicable(snippet, excused);
+    else blockers.noteRun(snippet, result);
   }
   await tearDown(started, session, outcomes);
 }
@@ -52,8 +54,7 @@ function outcomeWithoutSending(snippet: Snippet, session: Session, blockers: Blo
   const ruledOut = whyNotApplicable(snippet, session.cluster.identity, session.scenario.settings.target);
   if (ruledOut && !ruledOut.isWorthTrying) {
     const outcome = notRun('skipped', { kind: 'not-applicable', inapplicable: ruledOut.inapplicable });
-    // A reader of a tutorial passes over such a section, but each link of a chain needs the one before it.
-    if (!session.scenario.isTutorial) blockers.stopAll(outcome);
+    blockers.noteInapplicable(snippet, outcome);
     return outcome;
   }
   if (snippet.steps) return blockers.outcomeFor(snippet);
@@ -85,7 +86,7 @@ function outcomeOf(snippet: Snippet, { findings, exchanges, isAnswered }: StepsR
   };
   if (isAnswered && !isWrong(outcome)) return outcome;
   const sent = session.lastSent && { url: session.cluster.url, request: session.lastSent };
-  return { ...outcome, status: 'failed', sent };
+  return { ...outcome, status: 'failed', sent, replies: exchanges.map(({ reply }) => reply) };
 }
 
 /** The outcome of a snippet that failed for a cause outside itself. */
@@ -94,7 +95,9 @@ function excuseFor(snippet: Snippet, outcome: Outcome, session: Session, blocker
   const ruledOut = whyNotApplicable(snippet, session.cluster.identity, session.scenario.settings.target);
   if (ruledOut && isTurnedDown)
     return notRun('skipped', { kind: 'not-applicable', inapplicable: ruledOut.inapplicable });
-  return outcome.diagnostics.find(isError)?.rule === 'bad-reference' ? blockers.outcomeForLostAnswer() : undefined;
+  if (outcome.status !== 'failed') return undefined;
+  const hasLostAnswer = outcome.diagnostics.find(isError)?.rule === 'bad-reference';
+  return (hasLostAnswer ? blockers.outcomeForLostAnswer() : undefined) ?? blockers.outcomeAfterInapplicable(snippet);
 }
 
 /** A teardown runs after a failure too, but is then not blamed for missing what was never made. */

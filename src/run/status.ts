@@ -51,7 +51,7 @@ export function judgeStatus(exchange: Exchange, place: Place, server: Identity):
   if (reply.isOk && step.catch === undefined) return judgeSuccess(exchange, place, server);
   const lack = reply.isOk ? undefined : (lackIn(request, reply, server) ?? lackOfColumns(exchange, place));
   if (isExpectedError(exchange) && (!lack || asksFor(lack, exchange))) return ACCEPTED;
-  const warning = lack && nothingDeleted(exchange, lack, place);
+  const warning = lack && (nothingDeleted(exchange, lack, place) ?? exampleTask(exchange, lack));
   if (warning) return { isAccepted: true, diagnostic: warning };
   const failure = failureOf(exchange, place);
   return verdictOf(lack ? blameFor(failure, lack, place, server.version) : failure, lack);
@@ -130,6 +130,13 @@ function nothingDeleted({ step, reply }: Exchange, lack: Lack, { scenario, snipp
   });
 }
 
+/** A page shows how to handle a task by the id of one that ran elsewhere. A reader puts in an id of their own. */
+function exampleTask({ step, request, shown }: Exchange, { kind, name }: Lack): Diagnostic | undefined {
+  const isAsWritten = request.target === step.target;
+  if (kind !== 'task' || !isAsWritten || step.catch !== undefined || shown.length > 0) return undefined;
+  return diagnostic('missing-item', step.span, `The server understood this, but has no task ${name}`);
+}
+
 function failureOf(exchange: Exchange, place: Place): Diagnostic {
   const { step, reply } = exchange;
   const span = placeInQuery(step, reply.reason);
@@ -147,7 +154,8 @@ function failureOf(exchange: Exchange, place: Place): Diagnostic {
 }
 
 /** A 200 can hold failed items or shards. Each is a fault unless the page shows it. */
-function judgeSuccess({ step, request, reply, shown }: Exchange, place: Place, server: Identity): StatusVerdict {
+function judgeSuccess(exchange: Exchange, place: Place, server: Identity): StatusVerdict {
+  const { step, request, reply, shown } = exchange;
   const allowsShardFailures = place.snippet?.annotations.flags.has('skip_shard_failures');
   const failures = hiddenFailures(request, reply).filter(
     (failure) => !(allowsShardFailures && failure.part === 'shard') && !isShown(failure, shown),
@@ -157,6 +165,8 @@ function judgeSuccess({ step, request, reply, shown }: Exchange, place: Place, s
   const position = Math.max(lacks.indexOf(undefined), 0);
   const [first, lack] = [failures[position], lacks[position]];
   if (!first) return ACCEPTED;
+  const warning = lack && exampleTask(exchange, lack);
+  if (warning) return { isAccepted: true, diagnostic: warning };
   const amount = failures.filter(({ part }) => part === first.part).length;
   const message = `The server answered 200, but ${count(amount, first.part, PLURALS[first.part])} failed: ${first.reason}`;
   // Elastic's build tests AsciiDoc and never looks at items, so its pages show syntax on ids and indices that are made up.

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isRead } from '../api/describe.js';
 import { indexCreated, isSearch } from '../api/indices.js';
+import { lackInAnswer } from '../api/missing.js';
 import { queryIn } from '../api/query.js';
 import { deleteIndexRequest } from '../api/requests.js';
 import type { LikelyCause } from '../compare/comparison.js';
@@ -101,10 +102,12 @@ async function judge(exchange: Exchange, session: Session, snippet: Snippet | un
   const ofStatus: Findings = { ...NO_FINDINGS, checks, diagnostics: diagnostic ? [diagnostic] : [] };
   if (!isAccepted) return { findings: ofStatus, isAccepted };
   const compared = await compareResponses(exchange, session);
-  const noIndices = isWrong(compared) ? lackOfIndices(exchange.request, place) : undefined;
-  if (!noIndices) return { findings: joinFindings(ofStatus, compared), isAccepted };
-  const diagnostics = [missingDiagnostic(noIndices, exchange.step.span, place, cluster.identity.version)];
-  return { findings: { ...NO_FINDINGS, checks: checksDespite(noIndices), diagnostics }, isAccepted: false };
+  const cause = isWrong(compared)
+    ? (lackInAnswer(exchange.reply) ?? lackOfIndices(exchange.request, place))
+    : undefined;
+  if (!cause) return { findings: joinFindings(ofStatus, compared), isAccepted };
+  const diagnostics = [missingDiagnostic(cause, exchange.step.span, place, cluster.identity.version)];
+  return { findings: { ...NO_FINDINGS, checks: checksDespite(cause), diagnostics }, isAccepted: false };
 }
 
 function checksDespite({ isParsed }: { isParsed: boolean }): string[] {

@@ -125,6 +125,25 @@ test("a tutorial runs as a reader meets it: settled between blocks, with the rea
   });
 });
 
+test('a link that is not for this server ends no chain, and excuses only what it alone would have made', async () => {
+  const only = (version, text) =>
+    `## Part\n\n${fence('{applies_to}', `stack: ga ${version}`)}${request(text, 'TEST[continued]')}## Next\n\n`;
+  const wrongCount = (index) => request(`GET /${index}/_count`, 'TEST[continued]') + response('{ "count": 9, ... }');
+  const page =
+    LAKE +
+    only('9.9', 'PUT /rivers\nPUT /seas') +
+    only('8.0', 'PUT /seas') +
+    ['rivers', 'seas', 'lakes'].map(wrongCount).join('');
+  expect((await verdictsOf({ 'a.md': page })).verdicts['a.md']).toEqual([
+    'passed',
+    'skipped',
+    'passed',
+    'skipped',
+    'failed response-mismatch',
+    'failed response-mismatch',
+  ]);
+});
+
 test('a tutorial waits for the tasks that it has started', async () => {
   const page =
     request('PUT /lakes/_doc/1\n{ "depth": 594 }') +

@@ -34,6 +34,10 @@ test('a block that cannot be read blocks by its request lines, and only if one m
   expect(await blockedAfter('POST /lakes/_search\n{ "a" 1 }', ['GET /lakes'], false)).toEqual([false]);
 });
 
+test('a snippet that creates the index anew does not rely on the failed one', async () => {
+  expect(await blockedAfter('PUT /lakes/_doc/1\n{}', ['PUT /lakes'])).toEqual([false]);
+});
+
 test('in a chain, a failed write blocks all the rest', async () => {
   expect(await blockedAfter('PUT /lakes', ['PUT /rivers'], false)).toEqual([true]);
 });
