@@ -10,7 +10,7 @@ import { curlRequests } from './curl.js';
 import type { Group } from './groups.js';
 import type { Skip, Snippet } from './model.js';
 import { embeddedRequests, esqlRequests, isEsql, sqlRequests } from './queries.js';
-import { syntaxLabelOf } from './response-cues.js';
+import { syntaxLabelOf } from './prose.js';
 import type { PageBlock } from './roles.js';
 import { requestLinesOf, startsAsShellSession } from './spellings.js';
 import type { Written } from './written.js';

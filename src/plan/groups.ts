@@ -6,7 +6,7 @@ import { isPastedOutput, looksLikeAnswer } from '../syntax/output.js';
 import { isDrawnTable, isResultHeader } from '../syntax/table.js';
 import { parseTarget } from '../syntax/url.js';
 import { isForOutput, mayShowAnswer } from './languages.js';
-import { cueIn, cueOf, isCalledBody, isCalledSampleData, isHedged, startsNewTopic } from './response-cues.js';
+import { cueIn, cueOf, isCalledBody, isCalledSampleData, isHedged, startsNewTopic } from './prose.js';
 import type { PageBlock } from './roles.js';
 import { requestLinesOf } from './spellings.js';
 import { uncomparedResponse } from './untested.js';
@@ -29,6 +29,8 @@ export interface Group {
   /** A block of its own that holds the body of the last request. */
   body?: Block;
   responses: ResponseBlock[];
+  /** The block after the request block. Its prose may still be about the request. */
+  next?: Block;
 }
 
 /** What is known at a block of the request before it. */
@@ -47,7 +49,7 @@ export function groupBlocks(blocks: readonly PageBlock[], mayGuess: boolean, dia
   for (const [index, current] of blocks.entries()) {
     const { block, annotations, role } = current;
     if (role === 'request' || role === 'setup' || role === 'teardown') {
-      const group: Group = { request: current, responses: [] };
+      const group: Group = { request: current, responses: [], next: blocks[index + 1]?.block };
       groups.push(group);
       // A reader sees no block that a false condition leaves out.
       if (block.excludedBy === undefined) [open, isAdjacent] = [group, true];

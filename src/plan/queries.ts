@@ -10,7 +10,7 @@ import { codeOf, commandsOf, PROCESSING_COMMANDS, queryStarts, SOURCE_COMMANDS }
 import { parseSql } from '../syntax/sql.js';
 import type { Request, RequestStep } from '../syntax/steps.js';
 import type { Skip } from './model.js';
-import { syntaxLabelOf } from './response-cues.js';
+import { syntaxLabelOf } from './prose.js';
 import type { WrittenRequest } from './written.js';
 
 /** `[, …]`, `[OPTIONAL]`, `...` and `<name>`, as syntax summaries write them. `[METADATA _id]` is the syntax of 8.12. */

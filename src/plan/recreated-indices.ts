@@ -1,6 +1,6 @@
 /** Finds where a tutorial creates an index that it has made already. */
-import { isRead } from '../api/describe.js';
-import { indexCreated, indicesDeleted, indicesWritten, writesDocuments } from '../api/indices.js';
+import { describe, isRead } from '../api/describe.js';
+import { indexCreated, indicesDeleted, indicesWritten } from '../api/indices.js';
 import { diagnostic } from '../diagnostics/diagnostic.js';
 import type { Block } from '../extract/page.js';
 import { requestsOf, type RequestStep } from '../syntax/steps.js';
@@ -8,6 +8,7 @@ import { matchesWildcard } from '../syntax/wildcard.js';
 import { areInSiblingTabs } from './groups.js';
 import { responsesTo, type Scenario, type Snippet } from './model.js';
 
+const CREATING_WRITES = ['index', 'create', 'bulk', 'reindex'] as const;
 const SAYS_TO_DELETE =
   /\b(?:delet|drop|remov)\w*\b[^.]*\b(?:index|indices|indexes|it|stream|first)\b|\bindex\b[^.]*\b(?:deleted|dropped|removed)\b/i;
 
@@ -42,7 +43,7 @@ function follow(request: RequestStep, block: Block | undefined, makers: Map<stri
     for (const name of makers.keys()) if (matchesWildcard(pattern, name)) makers.delete(name);
   }
   // Writing a document creates its index too.
-  const isImplicit = writesDocuments(request) && request.method !== 'DELETE';
+  const isImplicit = CREATING_WRITES.some((api) => api === describe(request).api);
   const made = isImplicit ? indicesWritten(request) : [indexCreated(request)?.name];
   for (const name of made) if (name !== undefined && !makers.has(name)) makers.set(name, block);
 }
@@ -50,6 +51,7 @@ function follow(request: RequestStep, block: Block | undefined, makers: Map<stri
 function expectsError(request: RequestStep, { steps = [], responses }: Snippet): boolean {
   return (
     request.catch !== undefined ||
+    request.isSaidToFail === true ||
     (request.shownStatus?.value ?? 0) >= 400 ||
     responsesTo(request, steps, responses).some(({ text }) => text.text.includes('already_exists'))
   );

@@ -12,7 +12,7 @@ import { textOf, type Dialect } from './block-text.js';
 import { expectedOf } from './expected.js';
 import type { Group, ResponseBlock } from './groups.js';
 import type { Expected } from './model.js';
-import { cueOf } from './response-cues.js';
+import { cueOf } from './prose.js';
 import { uncomparedResponse } from './untested.js';
 import type { WrittenRequest } from './written.js';
 

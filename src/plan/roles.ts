@@ -6,7 +6,7 @@ import { hasTestKeyword } from '../syntax/annotations.js';
 import { firstCodeLine } from '../syntax/console.js';
 import { looksLikeAnswer } from '../syntax/output.js';
 import { meantLanguage, RESPONSE_LANGUAGES } from './languages.js';
-import { cueOf } from './response-cues.js';
+import { cueOf } from './prose.js';
 import { startsAsShellSession, type SpelledBlock, type Spelling } from './spellings.js';
 
 /** An `untested` block holds a request that does not run. A `prose` block may still turn out to be a response. */

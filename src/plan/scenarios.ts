@@ -4,7 +4,7 @@ import { diagnostic } from '../diagnostics/diagnostic.js';
 import type { Span } from '../source/source.js';
 import { requestsOf } from '../syntax/steps.js';
 import type { Setup, Snippet } from './model.js';
-import { isCalledOptional } from './response-cues.js';
+import { isCalledOptional } from './prose.js';
 
 export interface Entry {
   snippet: Snippet;

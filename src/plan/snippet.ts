@@ -10,6 +10,7 @@ import type { Dialect } from './block-text.js';
 import type { Group } from './groups.js';
 import type { Expected, Setup, Setups, Skip, Snippet } from './model.js';
 import { requestWarnings } from './request-lint.js';
+import { isSaidToFail } from './prose.js';
 import { pairResponses } from './responses.js';
 import type { PageBlock } from './roles.js';
 import { requestLinesOf } from './spellings.js';
@@ -32,6 +33,7 @@ export function snippetOf(group: Group, dialect: Dialect, occurrences: Occurrenc
   const last = requests.at(-1);
   if (last && annotations.catch === 'param') last.skip ??= { kind: 'catch-param' };
   else if (last && annotations.catch) last.step.catch = annotations.catch;
+  else if (last && annotations.keywords.size === 0 && isSaidToFail(block, group.next)) last.step.isSaidToFail = true;
   const paired = pairResponses(group, requests, dialect);
   const { steps, omitted, skip } = whatIsSent(written);
 

@@ -101,7 +101,11 @@ const COMMENT_OR_BLANK = /^\s*(?:$|#(?!!)|\/\/(?!\s*(?:\.{3}|…))|--\s|<!--)/;
 /** The output in the text between two requests, without the comments around it. An answer inside comments is kept. */
 export function outputIn(between: Excerpt): Output | undefined {
   const lines = between.lines();
-  const isOutput = ({ text }: Excerpt): boolean => !COMMENT_OR_BLANK.test(text) && !isResponseLabel(text);
+  // Above the rule of a table, "result" is the name of a column.
+  const isLabel = ({ text }: Excerpt, index: number): boolean =>
+    isResponseLabel(text) && !/^-{3,}/.test(lines[index + 1]?.text ?? '');
+  const isOutput = (line: Excerpt, index: number): boolean =>
+    !COMMENT_OR_BLANK.test(line.text) && !isLabel(line, index);
   const first = lines.findIndex(isOutput);
   if (first === -1) {
     const commented = lines.find(({ text }) => looksLikeAnswer(text.replace(/^\s*(?:#|\/\/)\s*(?:[=-]>)?/, '')));
@@ -111,6 +115,6 @@ export function outputIn(between: Excerpt): Output | undefined {
   const end = Math.min(offsetOf(lines.findLastIndex(isOutput) + 1), between.text.length);
   return {
     text: between.slice(offsetOf(first), end),
-    isAnnounced: lines.slice(0, first).some(({ text }) => isResponseLabel(text)),
+    isAnnounced: lines.slice(0, first).some(isLabel),
   };
 }

@@ -29,6 +29,8 @@ export interface RequestStep extends Request {
   isLiteral?: boolean;
   /** The status that the page shows for it, as in `HTTP/1.1 404 Not Found`. */
   shownStatus?: { value: number; span: Span };
+  /** The prose around it says that it fails, so an error is only a warning. */
+  isSaidToFail?: boolean;
   /** The error that must come: a name such as `missing`, or `/pattern/`. */
   catch?: string;
   warnings?: string[];

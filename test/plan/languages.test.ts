@@ -226,6 +226,7 @@ describe('SQL', () => {
   test.each([
     ["SELECT ';' AS a;\n\n a\n---\n;", [["SELECT ';' AS a", ' a\n---\n;\n']]],
     ['sql> SELECT 1 AS a;\n a\n---\n1', [['SELECT 1 AS a', ' a\n---\n1\n']]],
+    ['SELECT 1 AS result;\n\nresult\n---\n1', [['SELECT 1 AS result', 'result\n---\n1\n']]],
     ['SELECT 1 AS a\n a\n---\n1', [['SELECT 1 AS a', ' a\n---\n1\n']]],
     ['-- first\nSELECT a\n-- why\nFROM b\n\nWHERE c', [['SELECT a\n-- why\nFROM b\n\nWHERE c', undefined]]],
     [
@@ -268,6 +269,17 @@ describe('lint knows the API', () => {
   test('a last search header that no search follows is named', async () => {
     expect(await findings(request('GET /a/_msearch\n{}\n{}\n{}'))).toEqual(['5:1 dangling-action']);
   });
+});
+
+test.each([
+  ['This next request will fail:\n\n', '', true],
+  ['', `We get a mapping error:\n\n${fence('json', '"type": "mapper_parsing_exception"')}`, true],
+  ['', `Elasticsearch will complain.\n\nSo do this:\n\n${request('GET /a')}`, true],
+  ['', `This next request will fail:\n\n${request('GET /a')}`, undefined],
+  ['If this fails, check the port:\n\n', '', undefined],
+  ['Add it first, or you will get an error otherwise:\n\n', '', undefined],
+])('a page may say in words that a request fails: %#', async (before, after, isSaidToFail) => {
+  expect(snippetsOf(await planOf(before + request('PUT /a') + after))[0].steps[0].isSaidToFail).toBe(isSaidToFail);
 });
 
 test('a cluster setting that the page only offers reaches no later block', async () => {

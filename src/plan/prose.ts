@@ -1,4 +1,4 @@
-/** Reads what the words before a block call it. */
+/** Reads what the words around a block say of it. */
 import type { Block } from '../extract/page.js';
 
 /** `mixed` is a sentence such as "The response holds the documents", in which the last noun is not the response. */
@@ -18,6 +18,12 @@ const INPUT_WORDS =
   /\b(?:requests?|body|payload|quer(?:y|ies)|mappings?|documents?|files?|settings?|config\w*|templates?|commands?|scripts?|data)\b/gi;
 const HEDGE =
   /\b(?:similar|something like|(?:looks?|looking|be) (?:\w+ )?like|resembl\w+|roughly|approximately|might|may|could|var(?:y|ies)|differ\w*|if|unless|otherwise)\b|类似/i;
+
+const FAILURE =
+  /\b(?:(?:will|would|should|this|it|request|query) (?:\w+ )?(?:fails?|complains?|(?:be|is) rejected)|(?:get|see|receive|return|throw|raise|cause|give|result)s? (?:\w+ ){0,3}(?:error|exception)|(?:won't|will not|does not|doesn't) work)\b/i;
+/** Such words tell what to do about an error, or how to avoid one, and do not announce one. */
+const ADVICE =
+  /\b(?:if (?:you (?:get|see|receive)|(?:this|it|the \w+) fails)|otherwise|without|unless|avoid|no longer|never|(?:not|n't) (?:fail|get|see))\b/i;
 
 export function cueOf(block: Block): Cue {
   const cues = labelsOf(block).map(cueIn);
@@ -66,6 +72,15 @@ export function isCalledSampleData(block: Block): boolean {
 
 export function isCalledOptional(block: Block): boolean {
   return /\b(?:you can also|if (?:needed|you need|you want)|optional(?:ly)?)\b/i.test(lastSentenceOf(block));
+}
+
+/** Whether the words before or after a request block say that the server turns it down. */
+export function isSaidToFail(block: Block, next: Block | undefined): boolean {
+  // The last line before the next block introduces that block, unless that block only quotes an error.
+  const isAboutThis =
+    next?.headings.length === 0 && (next.prose.length > 1 || /"(?:type|reason|error)"/.test(next.content.text));
+  const after = isAboutThis ? next.prose[0] : undefined;
+  return [block.prose.at(-1), after].some((line) => FAILURE.test(line ?? '') && !ADVICE.test(line ?? ''));
 }
 
 /** All that names a block, the nearest first. */
