@@ -12,13 +12,14 @@ import type { Outcome } from '../run/outcome.js';
 import type { Excerpt, Piece } from '../source/excerpt.js';
 import { get, isCollection, itemsOf, membersOf, scalarOf, type Json } from '../syntax/json.js';
 
-type Kind = Exclude<NoUpdate['kind'], 'shared' | 'unwritable'>;
+type Reason = Exclude<NoUpdate['kind'], 'shared' | 'unwritable'>;
 
 const MOST_NEW_LINES = 1000;
 const FAILURE_IN_ANSWER =
   /"errors"\s*:\s*true|"failures"\s*:\s*\[\s*\{|"(?:timed_out|is_partial)"\s*:\s*true|"root_cause"/;
 /** The keys under which answers list what a search or query found. */
 const RESULT_LISTS = ['hits', 'values', 'rows', 'buckets', 'events', 'sequences'];
+const NOTHING_FOUND = /^(?:hits\.total(?:\.value)?=0|docs\[\d+\]\.found=false)$/;
 /** References of ours, and the variables of docs-builder, Liquid, Hugo and the shell. */
 const VARIABLE = /\$body[\w.$]*|\$\{[^{}]+\}|(?<=^|[\s"])\$[A-Za-z_][\w.]*|\{\{[^{}]+\}\}|\{%.*?%\}/g;
 const ASCIIDOC_ATTRIBUTE = /\{[\w-]+\}/g;
@@ -31,7 +32,7 @@ export function whyLeaveBlock(mismatch: Mismatch, outcome: Outcome): NoUpdate | 
   return kind && { kind };
 }
 
-function answerFault({ reply, likelyCause, usesStandIn }: Mismatch, outcome: Outcome): Kind | undefined {
+function answerFault({ reply, likelyCause, usesStandIn }: Mismatch, outcome: Outcome): Reason | undefined {
   if (outcome.inconsistencies.length > 0) return 'inconsistent';
   const hidesFailure = outcome.diagnostics.some(({ rule }) => rule === 'partial-failure' || rule === 'missing-item');
   if (!reply.isOk || hidesFailure || FAILURE_IN_ANSWER.test(reply.text)) return 'server-error';
@@ -40,7 +41,7 @@ function answerFault({ reply, likelyCause, usesStandIn }: Mismatch, outcome: Out
   return usesStandIn ? 'stand-in' : undefined;
 }
 
-function blockFault(mismatch: Mismatch): Kind | undefined {
+function blockFault(mismatch: Mismatch): Reason | undefined {
   const { expected, reply } = mismatch;
   if ('value' in expected && get(expected.value, 'error')) return 'shown-error';
   switch (mismatch.kind) {
@@ -61,14 +62,15 @@ function blockFault(mismatch: Mismatch): Kind | undefined {
 }
 
 /** A response is held against the last request of its block, but an author may have meant an earlier one. */
-function pairingFault(mismatch: Mismatch, { replies = [] }: Outcome & { replies?: Reply[] }): Kind | undefined {
+function pairingFault(mismatch: Mismatch, { replies = [] }: Outcome & { replies?: Reply[] }): Reason | undefined {
   const earlier = replies.slice(0, Math.max(replies.indexOf(mismatch.reply), 0));
   if (earlier.length === 0 || mismatch.kind === 'empty') return undefined;
   const distance = mismatch.distanceTo(mismatch.reply);
   return earlier.some((reply) => mismatch.distanceTo(reply) < distance) ? 'other-request' : undefined;
 }
 
-function jsonFault({ expected, reply, differences }: Mismatch & { kind: 'json' }): Kind | undefined {
+function jsonFault({ expected, reply, differences }: Mismatch & { kind: 'json' }): Reason | undefined {
+  if (differences.some(removesError)) return 'shown-error';
   if (differences.some((difference) => emptiesResult(difference, reply.json))) return 'emptied';
   if (isMostlyDifferent(expected, differences)) return 'mostly-different';
   // A block may be read as YAML only because it is not quite JSON. New lines of YAML do not belong in such a block.
@@ -77,10 +79,14 @@ function jsonFault({ expected, reply, differences }: Mismatch & { kind: 'json' }
   return isYamlByChance && differences.some(({ kind }) => kind === 'lacking') ? 'other-format' : undefined;
 }
 
+/** A page may show a failure inside an answer, such as that of one bulk item, to explain it. */
+function removesError({ kind, path }: JsonDifference): boolean {
+  return kind === 'surplus' && path.at(-1) === 'error' && !path.includes('_source');
+}
+
 function emptiesResult(difference: JsonDifference, answer: Json | undefined): boolean {
   const { kind, path } = difference;
-  if (difference.kind === 'value')
-    return /^hits\.total(?:\.value)?$/.test(pathText(path)) && scalarOf(difference.actual) === '0';
+  if (difference.kind === 'value') return NOTHING_FOUND.test(`${pathText(path)}=${scalarOf(difference.actual)}`);
   const listPath = path.slice(0, -1);
   const isResultList = listPath.length === 0 || RESULT_LISTS.includes(String(listPath.at(-1)));
   if (kind !== 'surplus' || !isResultList || listPath.includes('_source')) return false;
@@ -128,7 +134,7 @@ function changesMeaning(piece: Piece, text: Excerpt): boolean {
 }
 
 /** Finds what the author wrote beside the values, and the edits would remove. */
-function lossIn({ edits, movesText }: Correction, { kind, block }: Expected): Kind | undefined {
+function lossIn({ edits, movesText }: Correction, { kind, block }: Expected): Reason | undefined {
   // When rows move, the callouts and comments at the ends of their lines stay behind with other rows.
   const removed = edits.map((edit) => (movesText ? around(edit).after : textIn(edit)));
   const added = movesText ? [] : edits.map(({ text }) => text);
@@ -145,7 +151,7 @@ function lossIn({ edits, movesText }: Correction, { kind, block }: Expected): Ki
   return loses(VARIABLE) || (isAsciidoc && loses(ASCIIDOC_ATTRIBUTE)) ? 'variable' : undefined;
 }
 
-function newTextFault(edits: readonly Edit[], expected: Expected): Kind | undefined {
+function newTextFault(edits: readonly Edit[], expected: Expected): Reason | undefined {
   const lineCount = edits.reduce((sum, { text }) => sum + text.split('\n').length - 1, 0);
   if (lineCount > MOST_NEW_LINES) return 'too-long';
   return edits.some((edit) => becomesMarkup(edit, expected)) ? 'markup' : undefined;

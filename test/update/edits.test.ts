@@ -179,6 +179,7 @@ test.each([
   ['variable', ASK + response('{ "a": "{{ site.version }}" }'), replyOf({ a: '1' })],
   ['variable', ASK + response('{ "a": $body.b, "b": 2 }'), replyOf({ a: 1, b: 2 })],
   ['shown-error', ASK + response('{ "error": "x" }'), replyOf({ a: 1 })],
+  ['shown-error', ASK + response('{ "docs": [{ "error": {} }] }'), replyOf({ docs: [{ doc: {} }] })],
   ['server-error', ASK + response('{ "errors": false }'), replyOf({ errors: true })],
   ['unrelated', ASK + response('{ "ferries": { "mappings": {} } }'), replyOf({ _id: '1', result: 'created' })],
   ['unrelated', QUERY + table('year:keyword', '2020'), ROWS],
