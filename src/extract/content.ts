@@ -2,6 +2,7 @@ import { Excerpt } from '../source/excerpt.js';
 import type { Source } from '../source/source.js';
 
 const LAST_CALLOUT = /(?:<\d{1,3}>|<\.>|\[\^\d{1,3}\])$/;
+const SPACE_OR_CALLOUT_AT_END = /(?:[ \t>]|\[\^\d+\])\n/;
 const LONGEST_CALLOUT = '[^999]'.length;
 
 /**
@@ -21,6 +22,12 @@ export function joinLines(
   });
   const start = source.lineStart(openingLine + 1);
   return Excerpt.of(source, start, start).concat(parts);
+}
+
+/** The lines from `first` up to `end` in one piece, if `joinLines` would leave nothing out. That is much quicker. */
+export function linesAsWritten(source: Source, first: number, end: number): Excerpt | undefined {
+  const lines = Excerpt.of(source, source.lineStart(first), source.lineStart(end));
+  return lines.text.endsWith('\n') && !SPACE_OR_CALLOUT_AT_END.test(lines.text) ? lines : undefined;
 }
 
 function endOfCode(line: string, hasCallouts: boolean): number {

@@ -2,10 +2,10 @@ import { diagnostic } from '../../diagnostics/diagnostic.js';
 import { Excerpt } from '../../source/excerpt.js';
 import type { Source } from '../../source/source.js';
 import type { Comments } from '../comments.js';
-import { joinLines } from '../content.js';
+import { joinLines, linesAsWritten } from '../content.js';
 import type { BareBlock, Surroundings } from '../page.js';
 import { columnsOf, lengthOfColumns } from './indentation.js';
-import { holdsMarkdown, parseInfo } from './info.js';
+import { holdsMarkdown, parseInfo, type Info } from './info.js';
 import type { Fence } from './outline.js';
 import { quoteDepthOf, skeletonOf } from './skeleton.js';
 import { withVariables, type Variables } from './variables.js';
@@ -21,6 +21,7 @@ export interface FencedLines {
 
 /** Jekyll drops these tags, which keep Mustache in a block from being read as Liquid. */
 export const LIQUID_RAW_TAG = /^[ \t]*\{%-?\s*(?:end)?raw\s*-?%\}\n|\{%-?\s*(?:end)?raw\s*-?%\}/gm;
+const COMMENT_OR_LIQUID_MARK = /%|<!--|\{\/\*/;
 
 export async function findFences(
   source: Source,
@@ -65,35 +66,50 @@ export function readFence(
 ): BareBlock {
   const info = parseInfo(fence.info);
   const margin = /^[^`~]*/.exec(source.line(fence.line))?.[0].replace(/[^\s>]/g, ' ') ?? '';
-  const marginLengthOf = marginMeasure(margin);
-  const innerAnnotations: Excerpt[] = [];
-  const lines: Excerpt[] = [];
-  let { title } = info;
-  const end = fence.isClosed ? fence.lastLine : fence.lastLine + 1;
-  for (let line = fence.line + 1; line < end; line++) {
-    const text = source.line(line);
-    const annotation = comments.inside(line, info.language);
-    const option = info.takesOptions && lines.length === 0 ? /^\s*:([\w-]+):(.*)/.exec(text) : null;
-    if (annotation) innerAnnotations.push(annotation);
-    else if (!option) lines.push(Excerpt.line(source, line, marginLengthOf(text)));
-    else if (option[1] === 'caption') title = option[2]?.trim();
-  }
-  const content = joinLines(source, fence.line, lines, info.hasCallouts).replace(LIQUID_RAW_TAG, () => '');
+  const { content, innerAnnotations, caption } = readInside(source, fence, info, margin, comments);
   comments.markBlock(fence.line, fence.lastLine);
   const { annotations, lastLine } = comments.after(fence.lastLine);
   const span = source.lineSpan(fence.line);
   const hint = 'End it with a fence as long as the one that opens it.';
   return {
     language: info.language,
-    title,
+    title: caption ?? info.title,
     span,
     lastLine,
     content: info.hasVariables ? withVariables(content, variables) : content,
     margin,
-    annotations: [...innerAnnotations, ...annotations],
+    annotations: innerAnnotations.concat(annotations),
     hasCommentCallouts: info.hasCallouts,
     diagnostics: fence.isClosed ? [] : [diagnostic('unclosed-block', span, 'This fence is never closed', { hint })],
   };
+}
+
+/** Parts the code between two fences from the annotations and options that may stand among it. */
+function readInside(
+  source: Source,
+  fence: FencedLines,
+  info: Info,
+  margin: string,
+  comments: Comments,
+): { content: Excerpt; innerAnnotations: Excerpt[]; caption?: string } {
+  const end = fence.isClosed ? fence.lastLine : fence.lastLine + 1;
+  const whole = margin === '' && !info.takesOptions ? linesAsWritten(source, fence.line + 1, end) : undefined;
+  if (whole && !COMMENT_OR_LIQUID_MARK.test(whole.text)) return { content: whole, innerAnnotations: [] };
+
+  const marginLengthOf = marginMeasure(margin);
+  const innerAnnotations: Excerpt[] = [];
+  const lines: Excerpt[] = [];
+  let caption: string | undefined;
+  for (let line = fence.line + 1; line < end; line++) {
+    const text = source.line(line);
+    const annotation = comments.inside(line, info.language);
+    const option = info.takesOptions && lines.length === 0 ? /^\s*:([\w-]+):(.*)/.exec(text) : null;
+    if (annotation) innerAnnotations.push(annotation);
+    else if (!option) lines.push(Excerpt.line(source, line, marginLengthOf(text)));
+    else if (option[1] === 'caption') caption = option[2]?.trim();
+  }
+  const content = joinLines(source, fence.line, lines, info.hasCallouts).replace(LIQUID_RAW_TAG, () => '');
+  return { content, innerAnnotations, caption };
 }
 
 /** As in CommonMark, a line of the content loses the marks of the quotes, and as much indentation as the fence has. */

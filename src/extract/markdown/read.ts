@@ -140,7 +140,7 @@ class FileReader {
     const context = this.page.tracker.takeBlock(block.title);
     const ofParagraph = this.prose.takeAppliesTo();
     if (ofParagraph) context.appliesTo = [...(context.appliesTo ?? []), ofParagraph];
-    this.page.blocks.push({ ...block, ...context });
+    this.page.blocks.push(Object.assign(context, block));
   }
 
   private async readInclude(directive: IncludeDirective): Promise<void> {

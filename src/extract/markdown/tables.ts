@@ -4,19 +4,19 @@ import type { Comments } from '../comments.js';
 import { joinLines } from '../content.js';
 import type { BareBlock } from '../page.js';
 
-const RULE = /^[\s|:]*-[\s|:-]*$/;
+const RULE = /^[\s>|:]*-[\s|:-]*$/;
 /** A comment or a fence ends a table even when it holds a pipe. */
-const NOT_A_ROW = /^(?:%|<!--|\{\/\*|```|~~~)/;
+const NOT_A_ROW = /^[\s>]*(?:%|<!--|\{\/\*|```|~~~)/;
 
 /** The pipe table whose header is on this line, if there is one. */
 export function readTable(source: Source, first: number, comments: Comments): BareBlock | undefined {
   const marginOf = (line: number): string => /^[\s>]*/.exec(source.line(line))?.[0] ?? '';
-  const textOf = (line: number): string => source.line(line).slice(marginOf(line).length);
-  const isRow = (line: number): boolean => textOf(line).includes('|') && !NOT_A_ROW.test(textOf(line));
-  if (!isRow(first) || !isRow(first + 1) || !RULE.test(textOf(first + 1))) return undefined;
+  const isRow = (line: number): boolean => source.line(line).includes('|') && !NOT_A_ROW.test(source.line(line));
+  if (!isRow(first + 1) || !RULE.test(source.line(first + 1)) || !isRow(first)) return undefined;
 
   const rows: Excerpt[] = [];
   for (let line = first; isRow(line); line++) rows.push(Excerpt.line(source, line, marginOf(line).length));
+  const { annotations, lastLine } = comments.after(first + rows.length - 1);
   return {
     language: '',
     table: 'markdown',
@@ -24,6 +24,7 @@ export function readTable(source: Source, first: number, comments: Comments): Ba
     content: joinLines(source, first - 1, rows, false),
     margin: marginOf(first),
     diagnostics: [],
-    ...comments.after(first + rows.length - 1),
+    annotations,
+    lastLine,
   };
 }
