@@ -8,7 +8,7 @@ import { causeOf, DoctestError, UsageError } from '../diagnostics/errors.js';
 import { DOCSET_NAMES } from '../extract/markdown/docset.js';
 import type { Snippet } from '../plan/model.js';
 import { planProject } from '../plan/plan-project.js';
-import { openProject } from '../plan/project.js';
+import { openProject, type Project } from '../plan/project.js';
 import { reportedName } from '../source/files.js';
 import type { Arguments } from './arguments.js';
 import { configOfElasticBuild } from './elastic-build.js';
@@ -31,6 +31,7 @@ const KEYS_FROM_FLAGS = [
   'baseline',
 ] as const;
 
+// eslint-disable-next-line no-restricted-syntax -- This is the text of a page, and we send none of it.
 const EXAMPLE = `# An example page
 
 doctest runs this page from top to bottom. Index a document:
@@ -84,7 +85,8 @@ export async function init({ operands, flags }: Arguments, terminal: Terminal): 
 
   const folder = `${reportedName(docs, cwd) || '.'}/`;
   const run = `npx doctest ${folder}${isPublished && existing === undefined ? ' --update-baseline' : ''}`;
-  stdout.write(ofBuild ? `Now run: npx doctest import ${folder}build.gradle\nAnd then: ${run}\n` : `Now run: ${run}\n`);
+  const commands = ofBuild ? [`npx doctest import ${folder}build.gradle`, run] : [run];
+  stdout.write(`Now run: ${commands.join('\nAnd then: ')}\n`);
   return 0;
 }
 
@@ -94,13 +96,14 @@ function hasDocset(folder: string): boolean {
 
 /** The further languages in which the pages hold requests that can run. With none, the config should not say. */
 async function languagesIn(folder: string, { cwd, env, signal }: Terminal): Promise<FurtherLanguage[] | undefined> {
-  // A folder that is not there yet, or that holds no page, is what a new project looks like.
-  const project = await openProject({ paths: [folder], cwd, env, flags: { languages: [...LANGUAGES] } }).catch(
-    (error: unknown) => {
-      if (!(error instanceof DoctestError)) throw error;
-    },
-  );
-  if (!project) return undefined;
+  let project: Project;
+  try {
+    project = await openProject({ paths: [folder], cwd, env, flags: { languages: [...LANGUAGES] } });
+  } catch (error) {
+    // In a new project the folder is not there yet, or holds no page.
+    if (error instanceof DoctestError) return undefined;
+    throw error;
+  }
   const { scenarios } = await planProject(project, { cwd, signal, remember: (_, parse) => parse() });
   signal.throwIfAborted();
   const runnable = scenarios.flatMap(({ snippets }) => snippets).filter(({ skip, steps }) => !skip && steps);

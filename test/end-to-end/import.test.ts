@@ -58,7 +58,9 @@ const CHECKOUT = {
   'build-tools-internal/version.properties': 'elasticsearch = 9.9.1\n',
   'docs/docset.yml': 'project: Harbours\n',
   'docs/build.gradle': BUILD,
-  'docs/more.gradle': `buildRestTests.teardowns['sink'] = '- do: { indices.delete: { index: boats } }'`,
+  'docs/more.gradle': `tasks.withType(RestTestsFromSnippetsTask).configureEach {
+    teardowns.put('sink', '- do: { indices.delete: { index: boats } }')
+  }`,
   'docs/more.ndjson': '{"index":{}}\n{"name": "Tern"}\n',
   'docs/src/test/cluster/config/words.txt': 'jetty\n',
   [`${FIXTURES}/java/org/elasticsearch/xpack/esql/CsvTestsDataLoader.java`]: `

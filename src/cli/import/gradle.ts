@@ -13,7 +13,8 @@ import { GROOVY_SCRIPT, UNKNOWN_VALUE } from './groovy-script.js';
 import type { Imported } from './imported.js';
 
 const GROOVY = 'org.apache.groovy:groovy:4.0.29';
-const ASSIGNMENT = /^[^\S\n]*(?:\w+\.)*(?:setups|teardowns)\[(['"])([^'"$]+)\1\]\s*=/gm;
+/** The start of `setups['name'] = …` or of `setups.put('name', …)`. */
+const ASSIGNMENT = /^[^\S\n]*(?:\w+\.)*(?:setups|teardowns)(?:\[|\.put\()(['"])([^'"$]+)\1(?:\]\s*=|,)/gm;
 
 /** A line of the Groovy program's result. For an error, `name` is its line in the build file, if that is known. */
 interface Entry {

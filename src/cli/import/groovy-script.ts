@@ -49,7 +49,7 @@ class Tasks {
   def propertyMissing(String name) { new Unknown('tasks.' + name) }
   def methodMissing(String name, arguments) {
     def args = arguments as List
-    def wanted = args[0] instanceof Class ? args[0].simpleName : args[0].toString()
+    def wanted = args[0] instanceof Class ? args[0].simpleName : args[0].toString().replace('\u0000', '')
     if (name != 'buildRestTests' && !(wanted in ['buildRestTests', 'RestTestsFromSnippetsTask'])) {
       return new Unknown('tasks.' + name + '()')
     }

@@ -125,6 +125,7 @@ export class Endpoints {
     return text === reply.text ? reply : withText(reply, text);
   }
 
+  /** A built-in endpoint is listed once, although the server also has our stand-in for it. */
   private listedForPage(items: readonly Json[]): Json[] {
     const idOf = (item: Json): string => scalarOf(get(item, 'inference_id')) ?? '';
     const aliasesOfListed = new Set(items.map((item) => ALIAS_PREFIX + idOf(item)));
@@ -132,10 +133,10 @@ export class Endpoints {
       .filter((item) => !aliasesOfListed.has(idOf(item)))
       .map((item) => {
         const ofPage = this.byId.get(idOf(item))?.ofPage;
-        // An item with no settings was cut by `filter_path`, and must not get them back.
-        if (ofPage && !get(item, 'service_settings'))
-          return withMembers(item, { service: get(item, 'service') && get(ofPage, 'service') });
-        return ofPage ?? item;
+        if (!ofPage) return item;
+        if (get(item, 'service_settings')) return ofPage;
+        // `filter_path` has cut this item, which must not get its other keys back.
+        return get(item, 'service') ? withMembers(item, { service: get(ofPage, 'service') }) : item;
       });
   }
 
