@@ -39,6 +39,13 @@ const BLOCKED = 'blocked';
 const LONGEST_VALUE = 200;
 const DAY_MS = 24 * 60 * 60 * 1000;
 
+/** Elasticsearch gives documents ids of 20 characters, and nodes and indices ids of 22. */
+const WORD_OF_ID_LENGTH = /(?<![\w-])(?:[\w-]{20}|[\w-]{22})(?![\w-])/g;
+const LOCAL_PORT = /(?<=\b127\.0\.0\.1:)\d+/g;
+/** The names of backing indices have dots in their dates. */
+const DATE = /\b(\d{4})[.-](\d\d)[.-](\d\d)(?:T[\d:.]+Z?)?/g;
+const EPOCH_SECONDS_OR_MS = /\b\d{10}(?:\d{3})?\b/g;
+
 /** Version 1 listed no more differences of one response than this. */
 const MOST_IN_VERSION_1 = 20;
 const RESPONSE_RULES_OF_VERSION_1 = /^(?:response-mismatch|row-order|bad-reference)/;
@@ -51,14 +58,12 @@ export function snippetEntry(result: Result, rerun?: Result, earlier?: Entry): E
   const { file, page, id, server, title } = result;
   const runs = rerun ? [result, rerun] : [result];
   const leftOut = new Set(earlier?.differences?.filter(({ actual }) => actual === undefined).map(differenceKey));
-  const seen = runs.map((run) => groupBy(differencesOf(run), differenceKey));
-  const valuesIn = (run: (typeof seen)[number], key: string): string =>
-    JSON.stringify(run.get(key)?.map(({ actual }) => actual));
-  const differences = runs.flatMap(differencesOf).map((difference) => {
-    const key = differenceKey(difference);
-    const isSteady = !leftOut.has(key) && new Set(seen.map((run) => valuesIn(run, key))).size === 1;
-    return isSteady ? difference : { ...difference, actual: undefined };
-  });
+  const first = valuesByKey(result);
+  const second = valuesByKey(rerun ?? result);
+  const varies = (key: string): boolean => leftOut.has(key) || first.get(key) !== second.get(key);
+  const differences = runs
+    .flatMap(differencesOf)
+    .map((difference) => (varies(differenceKey(difference)) ? { ...difference, actual: undefined } : difference));
   return {
     file,
     page,
@@ -83,16 +88,17 @@ export function excused(result: Result, entry: Entry): Result {
   return { ...marked, known: (isBlockListed && errors.every(({ known }) => known)) || undefined };
 }
 
-/** How well an entry fits an error outside snippets. 0 is not at all, and 2 is exactly. */
-export function fitOf(entry: Entry, error: Finding, lineText: string | undefined): 0 | 1 | 2 {
-  if (entry.version !== 1) {
-    const { faults, lineHash } = errorEntry(error, lineText);
-    const isSameLine = entry.lineHash === undefined || lineHash === undefined || entry.lineHash === lineHash;
-    return entry.faults[0] === faults[0] && isSameLine ? 2 : 0;
-  }
-  if (entry.faults.includes(version1Fault(error))) return 2;
-  // The message may have been reworded since.
-  return entry.faults.some((fault) => fault.startsWith(`${error.rule}:`)) ? 1 : 0;
+/** Whether an entry lists an error outside snippets. */
+export function listsError(entry: Entry, error: Finding, lineText: string | undefined): boolean {
+  if (entry.version === 1) return entry.faults.includes(version1Fault(error));
+  const { lineHash } = errorEntry(error, lineText);
+  const isSameLine = entry.lineHash === undefined || lineHash === undefined || entry.lineHash === lineHash;
+  return entry.faults.includes(error.rule) && isSameLine;
+}
+
+/** Whether an entry of version 1 may list an error whose message has been reworded since. */
+export function mayListError({ version, faults }: Entry, { rule }: Finding): boolean {
+  return version === 1 && faults.some((fault) => fault.startsWith(`${rule}:`));
 }
 
 function responseOf(finding: Finding, { comparisons }: Result): WrongResponse | undefined {
@@ -112,6 +118,12 @@ function differencesOf({ comparisons = [], diagnostics }: Result): KnownDifferen
   return wrong.flatMap(({ differences }) => differences.map(knownDifference));
 }
 
+/** The server's values in each place where a result differs. Two responses of one snippet may share a place. */
+function valuesByKey(result: Result): Map<string, string> {
+  const groups = [...groupBy(differencesOf(result), differenceKey)];
+  return new Map(groups.map(([key, alike]) => [key, JSON.stringify(alike.map(({ actual }) => actual))]));
+}
+
 function knownDifference({ kind, path, expected, actual, varies }: Difference): KnownDifference {
   return {
     kind,
@@ -128,15 +140,14 @@ function differenceKey({ kind, path, expected }: KnownDifference): string {
 /** Puts a star for each generated id, local port and present time, which can stand inside a key or a longer value. */
 function withoutVaryingParts(text: string): string {
   const isNow = (timeMs: number): boolean => Math.abs(timeMs - Date.now()) < 2 * DAY_MS;
+  const hasMixedCase = (word: string): boolean => /[A-Z].*[A-Z]/.test(word) && /[a-z]/.test(word);
   return text
-    .replace(/(?<![\w-])(?:[\w-]{20}|[\w-]{22})(?![\w-])/g, (word) =>
-      /[A-Z].*[A-Z]/.test(word) && /[a-z]/.test(word) ? '*' : word,
-    )
-    .replace(/(?<=\b127\.0\.0\.1:)\d+/g, '*')
-    .replace(/\b(\d{4})[.-](\d\d)[.-](\d\d)(?:T[\d:.]+Z?)?/g, (date, year: string, month: string, day: string) =>
+    .replace(WORD_OF_ID_LENGTH, (word) => (hasMixedCase(word) ? '*' : word))
+    .replace(LOCAL_PORT, '*')
+    .replace(DATE, (date, year: string, month: string, day: string) =>
       isNow(Date.parse(`${year}-${month}-${day}`)) ? '*' : date,
     )
-    .replace(/\b\d{10}(?:\d{3})?\b/g, (digits) => (isNow(Number(digits.padEnd(13, '0'))) ? '*' : digits));
+    .replace(EPOCH_SECONDS_OR_MS, (digits) => (isNow(Number(digits.padEnd(13, '0'))) ? '*' : digits));
 }
 
 function abridged(value: string): string {

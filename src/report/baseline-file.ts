@@ -7,7 +7,7 @@ import { causeOf, UsageError } from '../diagnostics/errors.js';
 import type { PagePlan } from '../plan/model.js';
 import { reportedName, writeAtomically } from '../source/files.js';
 import type { Source } from '../source/source.js';
-import { errorEntry, excused, fitOf, snippetEntry, type Entry } from './baseline-entries.js';
+import { errorEntry, excused, listsError, mayListError, snippetEntry, type Entry } from './baseline-entries.js';
 import { groupBy } from './grouping.js';
 import { isFailure, pageOf, type Finding, type Result } from './model.js';
 import { weighed } from './results.js';
@@ -73,17 +73,10 @@ export class Baseline {
       used.add(entry);
       return result;
     });
-    const diagnostics = distinct(parts.diagnostics);
-    for (const fit of [2, 1]) {
-      for (const [index, finding] of diagnostics.entries()) {
-        if (!isError(finding) || finding.known) continue;
-        const entry = this.entriesFor(finding.file, undefined).find(
-          (one) => !used.has(one) && fitOf(one, finding, run.lineOf(finding)) === fit,
-        );
-        if (entry) diagnostics[index] = { ...finding, known: true };
-        used.add(entry);
-      }
-    }
+    const findings = distinct(parts.diagnostics);
+    const listed = this.entriesOfErrors(findings.filter(isError), run);
+    for (const entry of listed.values()) used.add(entry);
+    const diagnostics = findings.map((finding) => (listed.has(finding) ? { ...finding, known: true } : finding));
     const stale = this.entries.filter((entry) => !used.has(entry) && run.covers(entry));
     const warnings = stale.map((entry) => staleWarning(entry, results));
     return { ...parts, results, diagnostics: [...diagnostics, ...weighed(warnings, config)] };
@@ -106,13 +99,9 @@ export class Baseline {
       replaced.add(earlier);
       return hasVersions ? { ...entry, server: run.versionOf(result) } : entry;
     });
-    const ofPages = distinct(parts.diagnostics)
-      .filter(isError)
-      .map((finding) => {
-        const earlier = this.entriesFor(finding.file, undefined);
-        replaced.add(earlier.find((one) => !replaced.has(one) && fitOf(one, finding, run.lineOf(finding)) > 0));
-        return errorEntry(finding, run.lineOf(finding));
-      });
+    const errors = distinct(parts.diagnostics).filter(isError);
+    for (const entry of this.entriesOfErrors(errors, run).values()) replaced.add(entry);
+    const ofPages = errors.map((error) => errorEntry(error, run.lineOf(error)));
     const kept = this.entries.filter((entry) => !replaced.has(entry) && !run.covers(entry));
     this.setEntries([...kept, ...ofSnippets, ...ofPages]);
     await this.save();
@@ -137,6 +126,22 @@ export class Baseline {
 
   private entriesFor(file: string, snippet: string | undefined): Entry[] {
     return this.bySnippet.get(`${file} ${snippet}`) ?? [];
+  }
+
+  /** Pairs errors outside snippets with their entries. Each entry lists one error, and the sure pairs are made first. */
+  private entriesOfErrors(errors: readonly Finding[], run: RunScope): Map<Finding, Entry> {
+    const pairs = new Map<Finding, Entry>();
+    const taken = new Set<Entry>();
+    for (const fits of [listsError, mayListError]) {
+      for (const error of errors.filter((one) => !pairs.has(one))) {
+        const candidates = this.entriesFor(error.file, undefined);
+        const entry = candidates.find((one) => !taken.has(one) && fits(one, error, run.lineOf(error)));
+        if (!entry) continue;
+        pairs.set(error, entry);
+        taken.add(entry);
+      }
+    }
+    return pairs;
   }
 
   /** Gives the result as its entry marks it. Of several entries, one that lists the whole failure is preferred. */

@@ -1,8 +1,8 @@
 // One finding as text, for the terminal and for tools that show plain text.
-import { diffFrame, hasDiff, pageFrame, type FrameLine, type FrameSize } from './frame.js';
+import { diffFrame, pageFrame, type FrameLine, type FrameSize } from './frame.js';
 import type { Result } from './model.js';
 import { shellWord } from './requests.js';
-import type { ShownFinding } from './snippets.js';
+import { hasDiff, type ShownFinding } from './snippets.js';
 import { oneLine, paint, visible, type Style, type View } from './view.js';
 
 type TextView = Pick<View, 'sources' | 'hasColour' | 'isVerbose'>;

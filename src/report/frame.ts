@@ -1,8 +1,7 @@
 // The lines that a reporter shows for a finding: a few lines of the page, or a diff of page against answer.
-import type { DiffLine } from '../compare/comparison.js';
+import type { Comparison, DiffLine } from '../compare/comparison.js';
 import { shorten } from '../diagnostics/wording.js';
 import type { Source, Span } from '../source/source.js';
-import type { ShownFinding } from './snippets.js';
 import { visible } from './view.js';
 
 export interface FrameLine {
@@ -26,10 +25,6 @@ export interface FrameSize {
 
 const CONTEXT_LINES = 2;
 
-export function hasDiff({ response }: ShownFinding): boolean {
-  return response?.diff.some(({ side }) => side !== 'both') ?? false;
-}
-
 /** The first line of a span, with the lines around it. */
 export function pageFrame(span: Span, source: Source | undefined, { width }: FrameSize): FrameLine[] {
   if (!source || span.line > source.lineCount) return [];
@@ -47,7 +42,7 @@ export function pageFrame(span: Span, source: Source | undefined, { width }: Fra
 }
 
 /** The lines of a diff that differ, with the lines around them. */
-export function diffFrame({ diff, format }: NonNullable<ShownFinding['response']>, size: FrameSize): FrameLine[] {
+export function diffFrame({ diff, format }: Comparison, size: FrameSize): FrameLine[] {
   const isNearChange = (index: number): boolean =>
     diff.slice(Math.max(index - CONTEXT_LINES, 0), index + CONTEXT_LINES + 1).some(({ side }) => side !== 'both');
   // The first line of a table names its columns.

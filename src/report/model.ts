@@ -38,6 +38,8 @@ export interface Result {
   status?: 'passed' | 'failed' | 'skipped' | 'blocked';
   /** Why it was skipped or blocked. */
   reason?: string;
+  /** A place in the snippet whose failure kept this one from running. */
+  blockedBy?: { file: string; line: number };
   /** It is skipped only because the run ended before its turn. */
   unreached?: boolean;
   cached: boolean;

@@ -1,10 +1,11 @@
-// A report as people read it: one entry for each snippet, one finding for each wrong response, and a cause for each failure.
-import type { DifferenceKind } from '../compare/comparison.js';
+// A report as people read it: one entry for each snippet, one finding for each wrong response, and a cause for each
+// failure.
+import type { Difference, DifferenceKind } from '../compare/comparison.js';
 import { isError, type Missing } from '../diagnostics/diagnostic.js';
 import { isMissingRule } from '../diagnostics/rules.js';
 import { count } from '../diagnostics/wording.js';
 import { diagnosticsOf, isOfComparison } from './differences.js';
-import { groupBy, uniqueBy } from './grouping.js';
+import { groupBy } from './grouping.js';
 import { isFailure, isNewError, isNewFailure, pageOf, type Finding, type Result, type WrongResponse } from './model.js';
 import { findingKey } from './totals.js';
 import { snippetKey, versionsText } from './versions.js';
@@ -31,13 +32,22 @@ export interface ShownSnippet {
 }
 
 /** A diff shows these kinds of difference without a word. */
-const PLAIN_KINDS: DifferenceKind[] = ['value', 'surplus', 'lacking', 'cell', 'surplus-row', 'lacking-row', 'text'];
+const PLAIN_KINDS: DifferenceKind[] = [
+  'value',
+  'surplus',
+  'lacking',
+  'cell',
+  'line',
+  'surplus-row',
+  'lacking-row',
+  'text',
+];
 const MOST_NOTES = 5;
 
 export function shownSnippets(results: readonly Result[]): ShownSnippet[] {
   const causes = causesOf(results);
   return [...groupBy(results, snippetKey).values()].map((ofSnippet) => {
-    const result = ofSnippet.reduce((worst, other) => (gravity(other) > gravity(worst) ? other : worst));
+    const result = ofSnippet.reduce((worst, other) => (rankOf(other, causes) > rankOf(worst, causes) ? other : worst));
     return {
       result,
       results: ofSnippet,
@@ -46,14 +56,15 @@ export function shownSnippets(results: readonly Result[]): ShownSnippet[] {
       cause: causes.get(result),
     };
   });
+}
 
-  function gravity(result: Result): number {
-    if (!isFailure(result)) return result.status === 'passed' ? 1 : 0;
-    if (result.known) return 2;
-    const cause = causes.get(result);
-    if (cause && isMissingRule(cause.rule)) return 3;
-    return result.status === 'blocked' ? 4 : 5;
-  }
+/** The higher, the more a result needs the writer's attention. */
+function rankOf(result: Result, causes: ReadonlyMap<Result, Finding>): number {
+  if (!isFailure(result)) return result.status === 'passed' ? 1 : 0;
+  if (result.known) return 2;
+  const cause = causes.get(result);
+  if (cause && isMissingRule(cause.rule)) return 3;
+  return result.status === 'blocked' ? 4 : 5;
 }
 
 /** Whether a snippet did not run for want of data, a service or a module, and the baseline does not list that. */
@@ -84,10 +95,13 @@ function causesOf(results: readonly Result[]): Map<Result, Finding> {
   const causes = new Map<Result, Finding>();
   const scenarios = groupBy(results, (result) => JSON.stringify([pageOf(result), result.scenario, result.server]));
   for (const scenario of scenarios.values()) {
-    for (const [index, result] of scenario.entries()) {
-      const earlier = ownCause(result) ? result : blockerOf(result, scenario, index);
-      const cause = earlier && (causes.get(earlier) ?? ownCause(earlier));
+    const stopped: Result[] = [];
+    for (const result of scenario) {
+      if (result.status === 'passed') continue;
+      const blocker = result.status === 'failed' ? undefined : blockerOf(result, stopped);
+      const cause = ownCause(result) ?? (blocker && causes.get(blocker));
       if (cause) causes.set(result, cause);
+      stopped.push(result);
     }
   }
   return causes;
@@ -100,11 +114,12 @@ function ownCause({ status, diagnostics }: Result): Finding | undefined {
   return errors.find(({ rule }) => !isMissingRule(rule)) ?? errors[0] ?? diagnostics.find(isError);
 }
 
-/** The earlier result of the scenario that kept this one from running. */
-function blockerOf(result: Result, scenario: readonly Result[], index: number): Result | undefined {
-  if (result.status === 'blocked') return scenario.slice(0, index).findLast(isFailure);
-  if (result.status !== 'skipped') return undefined;
-  return scenario.slice(0, index).findLast(({ status, reason }) => status === 'skipped' && reason === result.reason);
+/** Which of the earlier results of its scenario kept a snippet from running. */
+function blockerOf({ status, reason, blockedBy }: Result, earlier: readonly Result[]): Result | undefined {
+  if (blockedBy) return earlier.findLast(({ file, line }) => file === blockedBy.file && line <= blockedBy.line);
+  // After a setup has failed, only the first snippet has its error, and the others have the same reason.
+  const alike = earlier.findLast((other) => other.status === status && other.reason === reason);
+  return status === 'blocked' ? (alike ?? earlier.findLast(isFailure)) : alike;
 }
 
 /** Joins the findings that several versions gave alike. */
@@ -124,29 +139,32 @@ function findingsOn({ diagnostics, comparisons = [] }: Result): ShownFinding[] {
   return [...groups].map(([key, findings]) => ('differences' in key ? foldedFinding(key, findings) : key));
 }
 
+/** One finding for a wrong response. Where the baseline lists some of its differences, it speaks of the others. */
 function foldedFinding(response: WrongResponse, findings: [Finding, ...Finding[]]): ShownFinding {
-  const isKnown = findings.every(({ known }) => known);
-  const differences = response.differences.filter(({ known }) => isKnown || !known);
-  const worded = (some: typeof differences): Finding[] =>
-    diagnosticsOf({ ...response, differences: some, caveats: [] });
-  const isPartlyKnown = differences.length < response.differences.length;
-  const first = (isPartlyKnown ? worded(differences)[0] : undefined) ?? findings[0];
+  const [first] = findings;
+  const worded = (differences: Difference[]): Finding[] =>
+    diagnosticsOf({ ...response, differences: differences.slice(0, MOST_NOTES), caveats: [] });
+  const messagesOf = (differences: Difference[]): string[] => worded(differences).map(({ message }) => message);
+  const hints = [...new Set(findings.flatMap(({ hint }) => hint ?? []))];
+  const common = { severity: first.severity, hint: hints.length > 0 ? hints.join('\n') : undefined };
 
-  const unclear = isPartlyKnown ? differences : differences.filter(({ kind }) => !PLAIN_KINDS.includes(kind));
-  const notes = differences.length > 1 ? worded(unclear.slice(0, MOST_NOTES)).map(({ message }) => message) : [];
-  if (isPartlyKnown)
-    notes.push(`The baseline lists ${count(response.differences.length - differences.length, 'other difference')}`);
-  const hints = uniqueBy(
-    findings.flatMap(({ hint }) => hint ?? []),
-    String,
-  );
-  return {
-    ...first,
-    severity: findings[0].severity,
-    message: differences.length > 1 ? `The response differs in ${count(differences.length, 'place')}` : first.message,
-    hint: hints.length > 0 ? hints.join('\n') : undefined,
-    known: isKnown || undefined,
-    response,
-    notes,
-  };
+  const all = response.differences;
+  const fresh = all.filter(({ known }) => !known);
+  const [firstFresh] = fresh.length < all.length ? worded(fresh) : [];
+  if (firstFresh) {
+    const listed = `The baseline lists ${count(all.length - fresh.length, 'other difference')}`;
+    // In the diff, a single new difference would be lost among the known ones.
+    if (fresh.length === 1) return { ...firstFresh, ...common, notes: [listed] };
+    const message = `The response differs in ${count(fresh.length, 'new place')}`;
+    return { ...firstFresh, ...common, message, response, notes: [...messagesOf(fresh), listed] };
+  }
+
+  const folded = { ...first, ...common, known: findings.every(({ known }) => known) || undefined, response };
+  if (all.length === 1) return folded;
+  const notes = messagesOf(hasDiff(folded) ? all.filter(({ kind }) => !PLAIN_KINDS.includes(kind)) : all);
+  return { ...folded, message: `The response differs in ${count(all.length, 'place')}`, notes };
+}
+
+export function hasDiff({ response }: ShownFinding): boolean {
+  return response?.diff.some(({ side }) => side !== 'both') ?? false;
 }

@@ -50,6 +50,28 @@ test('snippets that a failure blocks count with its cause', () => {
   expect(text).toContain('1 fault in 1 page: 1 request-failed\n2 snippets lack data (missing-data): index "staff" (2)');
 });
 
+test('a blocked snippet belongs to the failure that blocks it, which need not be the last', () => {
+  const blocked = { scenario: 1, reason: 'the write at line 1 failed', blockedBy: { file: 'a.md', line: 1 } };
+  const results = [
+    lacking('a.md', 1, 'staff'),
+    failing('a.md', 5, 'timeout', {}, { scenario: 1 }),
+    result('a.md', 9, 'blocked', blocked),
+  ];
+  expect(terminal(reportOf(results))).toContain('index "staff" (2)');
+});
+
+test('a broken setup is drawn once, however many snippets it blocks', () => {
+  const broken = error('bad-json', 'setups/a.console', 2);
+  const blocked = ['a.md', 'b.md'].map((file) =>
+    result(file, 1, 'blocked', { reason: 'its setup failed', diagnostics: [broken] }),
+  );
+  const text = terminal(reportOf(blocked, [broken]));
+  expect([headsOf(text), text]).toEqual([
+    ['error[bad-json]'],
+    expect.stringContaining('blocked: 2 snippets from a.md:1 on'),
+  ]);
+});
+
 test('what is missing is counted also where its rule is lowered', () => {
   const missing = { severity: 'warning', missing: { kind: 'security', name: '' } };
   const reason = 'it needs security';

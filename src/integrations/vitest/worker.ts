@@ -4,9 +4,8 @@ import { request, type IncomingMessage } from 'node:http';
 import { resolve } from 'node:path';
 import { json } from 'node:stream/consumers';
 import type { TestContext } from 'vitest';
-import { hasDiff } from '../../report/frame.js';
 import { isNewError } from '../../report/model.js';
-import type { ShownFinding } from '../../report/snippets.js';
+import { hasDiff, type ShownFinding } from '../../report/snippets.js';
 import { visible } from '../../report/view.js';
 import type { Answer } from './service.js';
 

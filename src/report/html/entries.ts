@@ -1,8 +1,8 @@
 // One snippet, or one finding outside snippets, as an element of the HTML report.
 import { rerunCommand } from '../finding-text.js';
-import { diffFrame, hasDiff, pageFrame, type FrameLine, type FrameSize } from '../frame.js';
+import { diffFrame, pageFrame, type FrameLine, type FrameSize } from '../frame.js';
 import { isFailure, type Finding } from '../model.js';
-import type { ShownFinding, ShownSnippet } from '../snippets.js';
+import { hasDiff, type ShownFinding, type ShownSnippet } from '../snippets.js';
 import { escapeMarkup, type View } from '../view.js';
 
 const SIZE: FrameSize = { width: 2000, height: 400 };

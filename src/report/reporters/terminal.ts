@@ -3,7 +3,8 @@ import { isMissingRule } from '../../diagnostics/rules.js';
 import { count, listOf, shorten } from '../../diagnostics/wording.js';
 import { findingText, rerunCommand } from '../finding-text.js';
 import { groupBy, largestGroups, uniqueBy } from '../grouping.js';
-import { isNewError, pageOf, type Finding, type Report, type Result } from '../model.js';
+import { listText } from '../list.js';
+import { isNewError, type Finding, type Report, type Result } from '../model.js';
 import {
   causeKey,
   isFaultOfPage,
@@ -15,7 +16,6 @@ import {
   type ShownSnippet,
 } from '../snippets.js';
 import { summaryLines, verdictText } from '../summary.js';
-import { snippetKey } from '../versions.js';
 import { oneLine, paint, visible, type View } from '../view.js';
 
 /** Without `--verbose`, this many faults get a frame each, and the rest a line each. */
@@ -28,7 +28,7 @@ const MOST_WARNINGS_OF_A_RULE = 2;
 const PLACES_LENGTH = 80;
 const SUMMARY_STYLES = { faults: 'bold', missing: 'yellow', skipped: 'dim', other: 'dim' } as const;
 
-/** A failed snippet, or an error outside snippets, with the findings that no earlier fault has shown. */
+/** A failed snippet, or an error outside snippets, with what is to be shown of it. */
 interface Fault {
   findings: ShownFinding[];
   snippet?: ShownSnippet;
@@ -70,10 +70,14 @@ function snippetLine({ result, versions }: ShownSnippet): string {
   return oneLine(`${status.padEnd(7)} ${placeText(result)}  ${title}  (${notes.join('; ')})`);
 }
 
-/** The warnings of a snippet that shows a fault of its page stay with that fault, which they may explain. */
+/** The warnings of such a snippet stay with its fault, which they may explain. */
+function hasOwnFault(snippet: ShownSnippet): boolean {
+  return isFaultOfPage(snippet) && snippet.findings.some(isNewError);
+}
+
 function warningParagraphs(report: Report, snippets: readonly ShownSnippet[], view: View): string[] {
   const ofSnippets = snippets.flatMap((snippet) => {
-    if (isFaultOfPage(snippet)) return [];
+    if (hasOwnFault(snippet)) return [];
     return snippet.findings.filter(({ rule }) => !(lacksSomething(snippet) && isMissingRule(rule)));
   });
   const all = [...report.diagnostics, ...ofSnippets].filter((finding) => !isError(finding));
@@ -110,24 +114,20 @@ function missingParagraphs(snippets: readonly ShownSnippet[], view: View): strin
   return [...frames, lines.join('\n')];
 }
 
+/** Snippets that fail for the same error, as in a shared setup, or that one failure blocks, make one fault. */
 function faultsOf({ diagnostics }: Report, snippets: readonly ShownSnippet[]): Fault[] {
-  const faults: Fault[] = diagnostics.filter(isNewError).map((finding) => ({ findings: [finding], blocked: [] }));
-  const shownBy = new Map<string, Fault>();
-  for (const fault of faults) for (const finding of fault.findings) shownBy.set(shownKey(finding), fault);
-  const byCause = new Map<Finding | undefined, Fault>();
+  const faults = new Map<string | undefined, Fault>();
+  for (const error of diagnostics.filter(isNewError)) faults.set(shownKey(error), { findings: [error], blocked: [] });
   for (const snippet of snippets.filter(isFaultOfPage)) {
     const { result, cause } = snippet;
-    const findings = snippet.findings.filter((finding) => !finding.known && !shownBy.has(shownKey(finding)));
-    const isBlocked = result.status === 'blocked';
-    if (findings.length === 0 && !isBlocked) continue;
-    const earlier = findings.length === 0 && cause ? (byCause.get(cause) ?? shownBy.get(shownKey(cause))) : undefined;
-    const fault = earlier ?? { findings, snippet, blocked: [] };
-    if (!earlier) faults.push(fault);
-    if (isBlocked) fault.blocked.push(result);
-    byCause.set(cause, fault);
-    for (const finding of findings) shownBy.set(shownKey(finding), fault);
+    const key = cause ? shownKey(cause) : result.reason;
+    const fault = faults.get(key) ?? { findings: [], snippet, blocked: [] };
+    faults.set(key, fault);
+    const own = hasOwnFault(snippet) ? snippet.findings.filter(({ known }) => !known) : [];
+    fault.findings = uniqueBy([...fault.findings, ...own], shownKey);
+    if (result.status === 'blocked') fault.blocked.push(result);
   }
-  return faults;
+  return [...faults.values()];
 }
 
 function faultParagraphs(faults: readonly Fault[], view: View): string[] {
@@ -155,7 +155,7 @@ function faultLine({ findings, snippet, blocked }: Fault, view: View): string {
   const message = shorten(error?.message.replace(/\s+/g, ' ') ?? blocked[0]?.reason ?? '', 100);
   const notes = [snippet?.versions, blocked.length > 0 && `${blocked.length} blocked`].filter(Boolean).join('; ');
   const text = oneLine(notes === '' ? message : `${message} (${notes})`);
-  return `${paint(view, 'red', error?.rule ?? 'blocked')}: ${place ? placeText(place) : ''}  ${text}`;
+  return `${place ? placeText(place) : ''}  ${paint(view, 'red', error?.rule ?? 'blocked')}: ${text}`;
 }
 
 function footnotesOf({ result, versions }: ShownSnippet, view: View): string[] {
@@ -177,11 +177,8 @@ function patchText(patch: string, view: View): string {
 }
 
 function summaryText(report: Report, snippets: readonly ShownSnippet[], view: View): string {
-  const verdict = paint(
-    view,
-    'bold',
-    paint(view, report.exitCode === 0 ? 'green' : 'red', verdictText(report, snippets)),
-  );
+  const colour = report.exitCode === 0 ? 'green' : 'red';
+  const verdict = paint(view, 'bold', paint(view, colour, verdictText(report, snippets)));
   if (report.command === 'lint') return verdict;
   const lines = summaryLines(report, snippets, view.isVerbose).map(({ kind, text }) =>
     paint(view, SUMMARY_STYLES[kind], text),
@@ -198,27 +195,4 @@ function updateAdvice({ patch, updated, results }: Report): string | undefined {
     diagnostics.some(({ rule, known }) => rule === 'response-mismatch' && !known),
   );
   return hasStaleResponse && !updated ? 'Where the server is right, --update rewrites the page.' : undefined;
-}
-
-function listText({ results, pages, servers }: Report): string {
-  const snippets = uniqueBy(results, snippetKey);
-  const lines: string[] = [];
-  let scenarios = 0;
-  for (const [page, ofPage] of groupBy(snippets, pageOf)) {
-    lines.push(`page ${page}`);
-    for (const result of ofPage) {
-      const { line, scenario, language, title, setups, reason } = result;
-      if (line === scenario) {
-        scenarios++;
-        lines.push(`  scenario at line ${line}`);
-      }
-      lines.push(...setups.map((name) => `          setup    ${name}`));
-      const origin = result.page === undefined ? '' : `  (in ${result.file})`;
-      const skip = reason === undefined ? '' : `  (skipped: ${reason})`;
-      lines.push(`    ${String(line).padStart(4)}  ${language.padEnd(7)}  ${title}${origin}${skip}`);
-    }
-  }
-  const versions = servers ? `, on ${servers.join(', ')}` : '';
-  const totals = `${count(snippets.length, 'snippet')} in ${count(scenarios, 'scenario')}, ${count(pages, 'page')}`;
-  return [...lines, '', totals + versions].map(oneLine).join('\n');
 }
