@@ -76,19 +76,16 @@ async function spoilValues(plan, scenario, snippet, outcome) {
   const mutants = all.filter(({ isCompared }) => isCompared);
   const { file, line } = snippet.block.span;
   const spoiled = [];
-  for (const mutant of mutants) {
-    const [found] = scenariosBetween(await planWith(plan, mutant), file, line, line);
-    if (!found) throw new Error(`The snippet at ${file}:${line} was lost, after the edit ${mutant.text}`);
-    spoiled.push(found);
-  }
+  for (const mutant of mutants) spoiled.push(scenariosBetween(await planWith(plan, mutant), file, line, line)[0]);
   // A block that lint rejects fails without a server.
-  const outcomes = await run(spoiled.filter(({ snippets }) => snippets.at(-1).steps || snippets.at(-1).skip));
+  const outcomes = await run(spoiled.filter((one) => one?.snippets.at(-1).steps || one?.snippets.at(-1).skip));
   for (const [index, { kind, source, lines, text }] of mutants.entries()) {
-    const last = spoiled[index].snippets.at(-1);
-    const { status, diagnostics } = resultOf(last, spoiled[index], outcomes.get(last) ?? notRun('failed'));
+    // A block that is no longer taken for a snippet has no result, and so survives.
+    const last = spoiled[index]?.snippets.at(-1);
+    const result = last && resultOf(last, spoiled[index], outcomes.get(last) ?? notRun('failed'));
     const isAtLine = (found) => found.severity === 'error' && found.file === source.file && lines.includes(found.line);
-    let column = status === 'failed' ? 'elsewhere' : 'survived';
-    if (diagnostics.some(isAtLine)) column = 'caught';
+    let column = result?.status === 'failed' ? 'elsewhere' : 'survived';
+    if (result?.diagnostics.some(isAtLine)) column = 'caught';
     values.count(kind, column);
     if (column !== 'caught') console.log(`${column}: ${source.file}:${lines[0]} ${kind} ${JSON.stringify(text)}`);
   }
