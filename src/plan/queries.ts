@@ -15,7 +15,7 @@ import type { WrittenRequest } from './written.js';
 
 /** `[, …]`, `[OPTIONAL]`, `...` and `<name>`, as syntax summaries write them. `[METADATA _id]` is the syntax of 8.12. */
 const ESQL_PLACEHOLDER =
-  /\[\s*,|\.\.\.|…|\[(?!(?:TRUE|FALSE|NULL)\b|METADATA\s+_)[A-Z]{2,}\b|(?<![\w)<])<[A-Za-z][\w -]*>|\{\{[\w .-]+\}\}/;
+  /\[\s*[,[]|\.\.\.|…|\[ ?(?!(?:TRUE|FALSE|NULL)\b|METADATA\s+_)[A-Z]{2,}\b|(?<![\w)<])<[A-Za-z][\w -]*>|\{\{[\w .-]+\}\}/;
 const SQL_PLACEHOLDER = /\[|\.\.\.|…|(?<![\w)<])<[A-Za-z][\w -]*>|\{\{|^DESC\w* \|/i;
 const PARAMETER = /\?\??\w*/;
 

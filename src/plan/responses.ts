@@ -4,9 +4,11 @@ import { queryIn } from '../api/query.js';
 import { attempt, isError, type Diagnostic } from '../diagnostics/diagnostic.js';
 import type { Excerpt } from '../source/excerpt.js';
 import { parseAnnotations } from '../syntax/annotations.js';
+import { firstCodeLine } from '../syntax/console.js';
 import { quoteJava } from '../syntax/java-regex.js';
 import { answersIn, looksLikeAnswer, warningsIn, type Answer } from '../syntax/output.js';
 import type { RequestStep } from '../syntax/steps.js';
+import { isDrawnTable, isResultHeader } from '../syntax/table.js';
 import { parseTarget, withParameters } from '../syntax/url.js';
 import { textOf, type Dialect } from './block-text.js';
 import { expectedOf } from './expected.js';
@@ -152,7 +154,7 @@ class Pairer {
   }
 
   private compare(shown: Shown, owner: WrittenRequest | undefined): void {
-    const { block, annotations, certainty, text, status } = shown;
+    const { certainty, text, status } = shown;
     if (!text) return;
     if (owner?.hidesAnswer) return this.name(shown, 'The command does not print the answer as it is.');
     if (owner && status) owner.step.shownStatus = status;
@@ -161,9 +163,7 @@ class Pairer {
     if (status && text.text.trim() === '') return;
 
     const faults: Diagnostic[] = [];
-    const expected = attempt(faults, () =>
-      expectedOf(block, text, annotations, this.dialect.settings.tripleQuotes, faults),
-    );
+    const expected = attempt(faults, () => this.read(shown, text, faults));
     if (certainty === 'marked') this.paired.diagnostics.push(...faults);
     else if (!expected && certainty === 'guessed') {
       const [fault] = faults;
@@ -177,6 +177,14 @@ class Pairer {
     const isApproximate = isGuessed && shown.isApproximate;
     this.paired.responses.push({ ...expected, request: owner?.step, isGuessed, isApproximate });
     if (owner) askForFormat(owner.step, expected, certainty === 'marked');
+  }
+
+  private read({ block, annotations }: Shown, text: Excerpt, warnings: Diagnostic[]): Expected {
+    // Some SQL pages show a table with typed headers and no rule, as the files of Elastic's own tests do.
+    const isBareTable =
+      block.language === 'sql' && !isDrawnTable(text.text) && isResultHeader(firstCodeLine(text.text));
+    const readAs = isBareTable ? { ...block, table: 'dsv' as const } : block;
+    return { ...expectedOf(readAs, text, annotations, this.dialect.settings.tripleQuotes, warnings), block };
   }
 
   private name(what: Shown | Excerpt, hint: string): void {

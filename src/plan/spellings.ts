@@ -3,7 +3,13 @@ import type { FurtherLanguage } from '../config/choices.js';
 import { attempt } from '../diagnostics/diagnostic.js';
 import type { Block, Page } from '../extract/page.js';
 import { parseAnnotations, type Annotations } from '../syntax/annotations.js';
-import { holdsRequestLine, isMeantForConsole, requestLinesIn, startsWithRequest } from '../syntax/console.js';
+import {
+  holdsRequestLine,
+  isMeantForConsole,
+  requestLinesIn,
+  startsWithMisspeltRequest,
+  startsWithRequest,
+} from '../syntax/console.js';
 import { embeddedQueries } from '../syntax/embedded.js';
 import type { CurlCommand } from '../syntax/shell.js';
 import { isResultAlone } from '../syntax/sql.js';
@@ -89,5 +95,6 @@ function spellingOf(
   if (isSql) return 'sql';
   // A Markdown block that holds a request shows how to write one.
   const isPlain = isPlainLanguage(language) && language !== 'markdown' && language !== 'md';
+  if (isPlain && startsWithMisspeltRequest(text)) return 'http';
   return isPlain && holdsRequestLine(text) ? 'after-prose' : undefined;
 }

@@ -14,6 +14,7 @@ const METHOD = new RegExp(`(?:${METHODS.join('|')})(?![\\w-])`, 'iy');
 const REQUEST_LINE = new RegExp(`^[ \\t]*(${METHODS.join('|')})[ \\t]+(\\S+)`, 'gim');
 /** A comment, callout, protocol or body that follows the URL on its line. */
 const AFTER_TARGET = /[ \t](?:#|\/\/|\/\*|<\d+>|HTTP\/\d|\{[ \t]*(?:["}]|$))/;
+const API_WORD = /(?:^|\/)_[a-z]/;
 const HEADER_LINE = /[ \t]*\n[ \t]*[A-Z][\w-]*: .*|[ \t]*\n[a-z]+(?:-[a-z]+)*: .*/y;
 /** A scheme, a name with a port, or a variable. An index name has none of these, but for a remote cluster's colon. */
 const HOST_START =
@@ -71,15 +72,26 @@ export function holdsRequestLine(text: string): boolean {
   return /^[ \t]*(?:GET|POST|PUT|DELETE) +\S*\b_[a-z]+\S*[ \t]*$/m.test(text);
 }
 
+/** Whether a block begins with a request line whose method is misspelt, as in `GTE /a/_search`. */
+export function startsWithMisspeltRequest(text: string): boolean {
+  const first = firstCodeLine(text);
+  const [, word, path = ''] = /^([A-Za-z]{2,8}) +([^\s:]+)(?: +\{.*)?$/.exec(first) ?? [];
+  if (word === undefined) return false;
+  const hasBody = /^\s*\{/.test(text.slice(text.indexOf(first) + word.length).replace(path, ''));
+  const lettersOf = (one: string): string => Array.from(one.toUpperCase()).sort().join('');
+  const isSlip = closest(word, METHODS) !== undefined || METHODS.map(lettersOf).includes(lettersOf(word));
+  return isSlip && (API_WORD.test(path) || (hasBody && word === word.toUpperCase()));
+}
+
 /** Whether a `console` block is meant for Kibana's Console, however faulty. Elsewhere that word means a terminal. */
 export function isMeantForConsole(text: string): boolean {
+  if (text.trim() === '' || startsWithRequest(text) || startsWithMisspeltRequest(text)) return true;
   const first = firstCodeLine(text);
-  return (
-    text.trim() === '' ||
-    startsWithRequest(text) ||
-    /^(?:[A-Z]{2,8}\s*[/_]|\S*(?:^|\/)_[a-z]+\S*$|(?:get|post|put|delete) \S+$|startyaml)/.test(first) ||
-    (!/^(?:\$ |curl )/.test(first) && new RegExp(`^[ \\t]*(?:${METHODS.join('|')})\\b`, 'm').test(text))
-  );
+  if (/^(?:\$ |curl )/.test(first)) return false;
+  const isWordAndPath = /^(?:[A-Z]{2,8}(?:\s*[/_]| +[^\s\d]\S*$)|(?:get|post|put|delete) \S+$)/.test(first);
+  const lacksMethod = /^\S+$/.test(first) && API_WORD.test(first);
+  const hasMethodBelow = new RegExp(`^[ \\t]*(?:${METHODS.join('|')}|startyaml)\\b`, 'm').test(text);
+  return isWordAndPath || lacksMethod || hasMethodBelow;
 }
 
 /** The request lines of a block, which need not be free of faults. */

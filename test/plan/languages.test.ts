@@ -56,6 +56,18 @@ describe('which blocks run', () => {
     expect(await ids(['http'])).toEqual([expect.not.stringMatching(alone), alone]);
   });
 
+  test.each([
+    ['console', 'QUT kites\n{}'],
+    ['console', 'QELETE kites'],
+    ['console', 'gte kites/_search'],
+    ['console', 'GTE /kites'],
+    ['console', 'kites/_search'],
+    ['json', 'PSOT /kites/_search'],
+    ['', 'QUT kites\n{}'],
+  ])('a request that is misspelt is no prose: %s %j', async (language, text) => {
+    expect(await findings(fence(language, text))).toEqual([expect.stringMatching(/^2:\d bad-console$/)]);
+  });
+
   test('a terminal under "console" is prose, but for its curl commands', async () => {
     const page = request('Listening on 9200') + request('$ npm start') + request('$ curl localhost:9200/a');
     expect([await sent(page), await findings(page)]).toEqual([['GET /a'], []]);
@@ -238,6 +250,7 @@ describe('SQL', () => {
     ],
     ['FROM a | LIMIT 1', [['FROM a | LIMIT 1\n', undefined]]],
     ['ABS(number)', 'query-synopsis'],
+    ['FROM name [ [ AS ] alias ]', 'query-synopsis'],
     ['SELECT a [, ...]', 'query-synopsis'],
     ['SELECT a FROM b WHERE c = ?', 'placeholder'],
   ])('%j', async (text, statements) => {
