@@ -36,6 +36,11 @@ export function indicesAt(names: readonly string[]): string {
   return `/${listOf(names)}?ignore_unavailable=true`;
 }
 
+/** With security on, `ignore_unavailable` would pass over an index that the user may not touch, and answer 200. */
+export function exactIndicesAt(names: readonly string[]): string {
+  return `/${listOf(names)}`;
+}
+
 export function indexSettingsAt(names: readonly string[]): string {
   return `/${listOf(names)}/_settings?ignore_unavailable=true`;
 }

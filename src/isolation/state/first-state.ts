@@ -1,4 +1,4 @@
-import { ALL_INDICES, FEATURE_RESET, indicesAt, inGroups } from '../../api/cluster-requests.js';
+import { ALL_INDICES, exactIndicesAt, FEATURE_RESET, inGroups } from '../../api/cluster-requests.js';
 import { SYSTEM_INDEX_WRITES } from '../../api/effects.js';
 import { dig } from '../../api/plain-json.js';
 import type { Reply } from '../../api/reply.js';
@@ -130,7 +130,7 @@ export class FirstState {
     this.needsFeatureReset ||= indices.some(({ isStream }) => isStream);
     if (this.needsFeatureReset) return;
     for (const names of inGroups(indices.map(({ name }) => name))) {
-      const answer = await this.client.call('DELETE', indicesAt(names)).catch(unlessRejected);
+      const answer = await this.client.call('DELETE', exactIndicesAt(names)).catch(unlessRejected);
       this.needsFeatureReset ||= answer === undefined;
     }
   }
