@@ -16,7 +16,7 @@ export interface Inheritance {
 
 export const NO_INHERITANCE: Inheritance = { before: [], after: [], paths: [] };
 
-/** The page's own word wins over the config. An override may well match the earlier page itself, which it then leaves alone. */
+/** What the page says wins over the config. An override that also matches the earlier page has no effect on that one. */
 export function continuationOf({ continues, source }: Page, settings: Settings): Page['continues'] {
   if (continues) return continues;
   if (settings.continues === undefined || settings.continues === source.path) return undefined;
@@ -32,6 +32,9 @@ export function inheritanceFrom(earlier: PagePlan, itsOwn: Inheritance, later: P
   const scenario = earlier.scenarios.findLast(({ snippets }) => snippets.some(({ skip }) => !skip));
   const fault = itsOwn.before.flatMap(({ diagnostics }) => diagnostics).find(({ rule }) => rule === 'broken-chain');
   if (fault) return brokenInheritance(span, fault.message, paths);
+  if (earlier.diagnostics.some(({ rule }) => rule === 'unreadable-page')) {
+    return brokenInheritance(span, `This page continues ${earlier.page.source.file}, which cannot be read`, paths);
+  }
   if (earlier.trailing) return { ...earlier.trailing, paths };
   if (!scenario) return { ...itsOwn, paths };
 
@@ -52,7 +55,7 @@ export function inheritanceFrom(earlier: PagePlan, itsOwn: Inheritance, later: P
   };
 }
 
-/** One whose setup cannot run, so that the page's snippets are blocked and not run on an empty cluster. */
+/** An inheritance whose setup cannot run, so that the page's snippets are blocked and not run on an empty cluster. */
 export function brokenInheritance(span: Span, message: string, paths: string[]): Inheritance {
   const diagnostics = [diagnostic('broken-chain', span, message)];
   return { before: [{ name: 'continues', steps: [], responses: [], diagnostics }], after: [], paths };

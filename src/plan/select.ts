@@ -6,6 +6,8 @@ import { setupsOf, type PagePlan, type Scenario, type Snippet } from './model.js
 
 /** A request with one of these in it may use a value from the answer to an earlier read. */
 const USES_AN_ANSWER = /\$\{?body|cursor|scroll|\bpit\b|async/;
+/** An id that a server generated has 20 characters, capitals among them. A search may be what shows it first. */
+const GENERATED_ID = /(?<![\w-])(?=[a-z\d_-]{0,19}[A-Z])[\w-]{20}(?![\w-])/;
 
 /**
  * Keeps the snippets that stand at these lines of the page, and what they depend on. The line of an include stands
@@ -33,7 +35,7 @@ export function atLines(
 }
 
 export function usesAnAnswer({ content, annotations }: Block): boolean {
-  return [content, ...annotations].some(({ text }) => USES_AN_ANSWER.test(text));
+  return [content, ...annotations].some(({ text }) => USES_AN_ANSWER.test(text) || GENERATED_ID.test(text));
 }
 
 export function onlyReads({ steps, setups }: Snippet): boolean {

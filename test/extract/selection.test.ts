@@ -60,6 +60,7 @@ describe('a page that continues another', () => {
 
   test.each([
     [{}, 'b.md cannot continue a.md: there is no such file'],
+    [{ 'a.md': 'a\0b' }, 'a.md, which cannot be read'],
     [{ 'a.md': continuing('b.md') }, 'cycle: b.md → a.md → b.md'],
     [{ 'a.md': request('PUT /boats\n{ "a" 1 }') }, 'a.md:1 cannot be read'],
   ])('%# is an error at its own line where that cannot work', async (files, words) => {
@@ -67,6 +68,24 @@ describe('a page that continues another', () => {
     expect((await lint({ cwd, paths: ['b.md'], cache: false })).diagnostics).toMatchObject([
       { rule: 'broken-chain', file: 'b.md', line: 2, message: expect.stringContaining(words) },
     ]);
+  });
+});
+
+describe('page.md:line runs the snippet and the writes before it', () => {
+  const curl = (options) => fence('bash', `curl ${options}`);
+  const start = curl('-XPOST localhost:9200/boats/_doc --json "{}"') + curl('localhost:9200/boats/_search');
+  const linesRun = async (last, line) => {
+    const cwd = folderWith({ 'doctest.config.json': { languages: ['curl', 'sql'] }, 'a.md': start + last });
+    return (await plansIn(cwd, [`a.md:${line}`])).flatMap(snippetsOf).map(({ block }) => block.span.line);
+  };
+
+  test('in any language, and by a line of its response', async () => {
+    expect(await linesRun(curl('localhost:9200/boats/_count') + fence('console-result', '{}'), 14)).toEqual([1, 9]);
+    expect(await linesRun(fence('sql', 'SELECT * FROM boats'), 10)).toEqual([1, 9]);
+  });
+
+  test('with the reads too, if it spells a generated id', async () => {
+    expect(await linesRun(curl('localhost:9200/boats/_doc/x7Qp3ZIBvK-aa_0Lm2Rt'), 9)).toEqual([1, 5, 9]);
   });
 });
 

@@ -36,8 +36,7 @@ export async function findFences(
       const { fencesOf } = await import('./outline.js');
       return fencesOf(lines);
     }));
-  const afterLastLine = source.text.endsWith('\n') ? source.lineCount : source.lineCount + 1;
-  const lineAt = (index: number): number => lineNumbers[index] ?? afterLastLine;
+  const lineAt = (index: number): number => lineNumbers[index] ?? source.lineCount + 1;
   return fences.map(({ opening, last, isClosed, info }) => ({
     line: lineAt(opening),
     lastLine: isClosed ? lineAt(last) : lineAt(last + 1) - 1,
