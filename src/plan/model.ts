@@ -54,6 +54,7 @@ export type SkipKind =
   | 'shell-expansion'
   | 'shell-construct'
   | 'other-shell'
+  | 'own-script'
   | 'data-file';
 
 /** Why a snippet is not sent. */

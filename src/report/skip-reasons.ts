@@ -39,6 +39,8 @@ export function skipReason({ kind, text = '' }: Skip): string {
       return `only a shell can run curl inside ${text}`;
     case 'other-shell':
       return 'written for PowerShell or cmd, which quote in their own ways';
+    case 'own-script':
+      return `${text} may be a script that adds options`;
     case 'curl-glob':
       return `curl makes several URLs of ${text}`;
     case 'data-file':

@@ -11,7 +11,14 @@ import { splitUrl, type Address } from './url.js';
 /** Why we cannot know what a command sends. */
 export interface Obstacle {
   kind:
-    'curl-option' | 'curl-glob' | 'shell-expansion' | 'shell-construct' | 'other-shell' | 'data-file' | 'placeholder';
+    | 'curl-option'
+    | 'curl-glob'
+    | 'shell-expansion'
+    | 'shell-construct'
+    | 'other-shell'
+    | 'own-script'
+    | 'data-file'
+    | 'placeholder';
   text: string;
 }
 

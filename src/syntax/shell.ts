@@ -133,6 +133,9 @@ export class Shell {
     }
     const input = this.inputOf(command, text) ?? place.input;
     const request = parseCurl(words.slice(start + 1), (name) => (name === '-' ? input : this.readFile(name)));
+    // Some pages have the reader write a script named curl, which adds options of its own to a request with data.
+    const program = words[start]?.value.text ?? '';
+    if (/^[.~]/.test(program) && request.data) request.obstacle ??= { kind: 'own-script', text: program };
     if (place.construct) request.obstacle = { kind: 'shell-construct', text: place.construct };
     const file = this.fileWrittenBy(command, text);
     if (file) this.writtenFiles.set(file.name, undefined);

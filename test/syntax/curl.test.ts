@@ -191,6 +191,7 @@ test.each([
   ['for n in 1 2; do\n  curl localhost:9200/a\ndone', 'shell-construct', 'a loop'],
   ['echo a || curl localhost:9200/a', 'shell-construct', 'a condition'],
   ['curl localhost:9200/<your index>/_search', 'placeholder', '<your index>'],
+  ['./curl localhost:9200/a -d {}', 'own-script', './curl'],
   ['curl -X<VERB> localhost:9200/a', 'placeholder', '<VERB>'],
   ['curl -XPUT localhost:9200/a ^\n -d "{}"', 'other-shell', ''],
 ])('%j is not guessed at', (text, kind, cause) => {
