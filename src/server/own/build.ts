@@ -26,14 +26,15 @@ export async function chooseBuild(target: OwnTarget, context: RunContext): Promi
   if (target.inference === 'stand-in') {
     if (target.engine === 'auto') return jvmBuild(target, context);
     const reason = "The inference stand-in listens on this machine's loopback, which a container cannot reach.";
-    throw new UsageError(`${reason} Pass --distribution official in place of Docker.`);
+    throw new UsageError(`${reason} Pass --engine jvm --distribution official.`);
   }
   try {
     return await dockerBuild(target, context);
   } catch (error) {
     if (!(error instanceof ServerError)) throw error;
     if (target.engine === 'auto') return jvmBuild(target, context, `${error.message} A Java process is used instead.`);
-    const otherWays = 'To do without Docker, pass --distribution official, --engine jvm or --url.';
+    const otherWays =
+      'To do without Docker, pass --engine jvm, with --distribution official for a whole server, or --url.';
     throw new ServerError(`${error.message} ${otherWays}\n${DOCKER_ADVICE}`);
   }
 }

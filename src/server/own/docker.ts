@@ -152,7 +152,7 @@ async function reachRemote(container: Container): Promise<Tunnel> {
     await sleep(2000);
     throw new Error(
       `The Docker engine is not on this machine, and no command can be run in the container to reach it: ` +
-        `${causeOf(error).trim()}. Pass --distribution official or --url.`,
+        `${causeOf(error).trim()}. Pass --engine jvm --distribution official, or --url.`,
       { cause: error },
     );
   }
