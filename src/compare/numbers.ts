@@ -22,7 +22,10 @@ function parseDecimal(text: string): Decimal | undefined {
   };
 }
 
-/** Compares by value, without loss. With `toDigitsShown`, a decimal may also be the actual value rounded. */
+/**
+ * Compares by value, without loss. With `toDigitsShown`, a decimal may also be the actual value rounded, or have
+ * stray digits past the 15th which the actual value does not have.
+ */
 export function sameNumber(shownText: string, actualText: string, toDigitsShown = false): boolean {
   if (shownText === actualText) return parseDecimal(shownText) !== undefined;
   const shown = parseDecimal(shownText);
@@ -30,6 +33,7 @@ export function sameNumber(shownText: string, actualText: string, toDigitsShown 
   if (!shown || !actual) return false;
   const areFloating = shown.isFloating && actual.isFloating;
   if (areFloating && sameDouble(Number(shownText), Number(actualText))) return true;
+  if (areFloating && toDigitsShown && sameDouble(Number(actualText), Number(shownText))) return true;
   if (Math.abs(shown.exponent - actual.exponent) > WIDEST_GAP) return false;
   const exponent = Math.min(shown.exponent, actual.exponent);
   const scaled = (digits: bigint, own: number): bigint => digits * 10n ** BigInt(own - exponent);

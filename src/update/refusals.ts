@@ -1,5 +1,4 @@
 // What `--update` never does. Each check gives the reason to leave a block or a correction, or nothing.
-import type { Reply } from '../api/reply.js';
 import { around, textIn, type Correction, type Edit } from '../compare/corrections/edit.js';
 import { isRenaming } from '../compare/corrections/json.js';
 import type { JsonDifference } from '../compare/json.js';
@@ -62,7 +61,7 @@ function blockFault(mismatch: Mismatch): Reason | undefined {
 }
 
 /** A response is held against the last request of its block, but an author may have meant an earlier one. */
-function pairingFault(mismatch: Mismatch, { replies = [] }: Outcome & { replies?: Reply[] }): Reason | undefined {
+function pairingFault(mismatch: Mismatch, { replies = [] }: Outcome): Reason | undefined {
   const earlier = replies.slice(0, Math.max(replies.indexOf(mismatch.reply), 0));
   if (earlier.length === 0 || mismatch.kind === 'empty') return undefined;
   const distance = mismatch.distanceTo(mismatch.reply);

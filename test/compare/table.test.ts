@@ -11,6 +11,8 @@ const found = (shown, query = 'FROM x', options = {}) => findingsOf(fence('esql'
 
 test.each([
   ['double', '0.33', '0.3333', true],
+  ['double', '73326.23999999999', '73326.24', true],
+  ['double', '11.443176', '11.443175', false],
   ['double', '0.34', '0.3333', false],
   ['double', '10000000.0', '1.0E7', true],
   ['long', '9223372036854775806', '9223372036854775807', false],

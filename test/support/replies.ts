@@ -25,7 +25,6 @@ export async function compared(page, reply, { name = 'page.md', flags, probed = 
   const { responses, steps, diagnostics } = snippets.at(-1);
   if (responses.length === 0) throw new Error(`The page has no response: ${diagnostics[0]?.message}`);
   const result = await checkResponse(responses.at(-1), requestsOf(steps).at(-1), reply, {
-    stash: new Map([['body', reply.json]]),
     variables: new Map([['body', reply.json]]),
     isTutorial: false,
     usesStandIn: false,
