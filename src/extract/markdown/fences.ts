@@ -92,7 +92,8 @@ function readInside(
   comments: Comments,
 ): { content: Excerpt; innerAnnotations: Excerpt[]; caption?: string } {
   const end = fence.isClosed ? fence.lastLine : fence.lastLine + 1;
-  const whole = margin === '' && !info.takesOptions ? linesAsWritten(source, fence.line + 1, end) : undefined;
+  const mayBePlain = fence.isClosed && margin === '' && !info.takesOptions;
+  const whole = mayBePlain ? linesAsWritten(source, fence.line + 1, end) : undefined;
   if (whole && !COMMENT_OR_LIQUID_MARK.test(whole.text)) return { content: whole, innerAnnotations: [] };
 
   const marginLengthOf = marginMeasure(margin);
