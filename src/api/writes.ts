@@ -104,7 +104,7 @@ function itemsWritten(
   const spelled = resource.nameIn ? path[resource.nameIn] : Object.values(path)[0];
   // Some APIs take a list of names, and others take the comma for a part of one name.
   const names = spelled === undefined ? [] : [...new Set([spelled, ...spelled.split(',')])];
-  return { noun: resource.noun, resource, names: names.map(asPattern) };
+  return { noun: resource.noun, resource, names: names.includes('_all') ? [...names, '*'] : names };
 }
 
 /** The indices that a job, a transform, a watch or a mounted snapshot will write to. */
@@ -131,7 +131,7 @@ function settingNames(node: Json | undefined, prefix: string): string[] {
 export interface MadeName {
   /** `index` for an index, an alias or a data stream, or else the noun of a resource, such as `pipeline` or `view`. */
   kind: string;
-  /** It holds `*` where the request spells a pattern or date math. */
+  /** It holds `*` where the request spells a pattern, or an index with date math. */
   name: string;
   /** For a template: the patterns of the indices that it applies to. */
   indexPatterns?: string[];

@@ -19,6 +19,8 @@ import { OwnSnapshots } from './state/snapshots.js';
 
 /** How long a node that has stopped answering may take to exit. */
 const EXIT_WAIT_MS = 5000;
+/** How long the end of a run may wait for a clean-up that saves a warm server its restart. */
+const LAST_CLEAN_UP_MS = 10_000;
 
 type StartNode = (context: RunContext) => Promise<RunningNode>;
 
@@ -106,7 +108,10 @@ export class OwnCluster implements Cluster {
   /** A warm server goes back to its daemon, which cleans up what a listing shows and restarts it for anything else. */
   async close(): Promise<void> {
     const { client, node, firstState, tokens, snapshots } = this.server;
-    if (firstState.hasUnlistedChange && !this.context.signal?.aborted) await this.cleanUp(() => firstState.restore());
+    // Only a warm server is quiet from the start. By now the context's signal is aborted, so this has its own.
+    if (node.isQuiet && firstState.hasUnlistedChange && !this.server.needsRestart) {
+      await untilAborted(firstState.restore(), AbortSignal.timeout(LAST_CLEAN_UP_MS)).catch(() => undefined);
+    }
     client.close();
     const isLeftOver =
       firstState.permanentChange !== undefined || firstState.hasUnlistedChange || !tokens.isEmpty || !snapshots.isEmpty;

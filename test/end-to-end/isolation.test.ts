@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { check, problemsOf } from '../support/cli.js';
+import { check, doctest, problemsOf } from '../support/cli.js';
 import { emptyCluster, proxyTo } from '../support/cluster.js';
 import { OLD } from '../support/old-server.js';
 import { folderWith, request, response } from '../support/pages.js';
@@ -120,28 +120,20 @@ test('scenarios that only read share one setup, and a scroll is closed between t
   );
 });
 
-test('a data stream that this server has no API to delete is gone all the same, by a restart', async () => {
-  const leaves =
-    'PUT /_index_template/t\n{ "index_patterns": ["s"], "data_stream": {} }\nPOST /s/_doc\n{ "@timestamp": 1 }';
-  const run = await check(
-    folderWith({ 'a.md': pageOf([[leaves, absent('/s/_search') + absent('/_index_template/t')]]) }),
-  );
-  expect([problemsOf(run), run.stderr]).toEqual([
-    [],
-    expect.stringContaining('Restarting Elasticsearch for a clean state'),
-  ]);
-});
-
 test('a write that the server turns down costs no restart, and a lookalike does not reach the next run', async () => {
   const turnedDown = ['POST /_security/api_key\n{}', 'POST /_no/such/api', 'POST /_license/start_trial?nonsense'];
   const page = turnedDown.map((one) => request(one, 'TEST')).join('');
   const lookalike = request('PUT /_template/.monitoring-t\n{ "index_patterns": ["m*"] }', 'TEST');
+  const address = async () => (await doctest(folderWith(), ['server', 'status'])).stdout.match(/http:\S+/g).sort();
+  await check(folderWith({ 'a.md': request('GET /_search') }));
+  const before = await address();
   const run = await check(folderWith({ 'a.md': page + lookalike }));
   expect([run.statuses, run.stderr]).toEqual([
     ['failed', 'failed', 'failed', 'passed'],
     expect.not.stringContaining('Restarting'),
   ]);
   expect(problemsOf(await check(folderWith({ 'a.md': absent('/_template/.monitoring-t') })))).toEqual([]);
+  expect(await address()).toEqual(before);
 });
 
 describe('between the blocks of a tutorial', () => {
@@ -169,4 +161,16 @@ describe('between the blocks of a tutorial', () => {
     expect(problemsOf(await check(folderWith(files), ['--url', url]))).toEqual([]);
     expect(await indices()).toEqual([]);
   });
+});
+
+test('a data stream that this server has no API to delete is gone all the same, by a restart', async () => {
+  const leaves =
+    'PUT /_index_template/t\n{ "index_patterns": ["s"], "data_stream": {} }\nPOST /s/_doc\n{ "@timestamp": 1 }';
+  const run = await check(
+    folderWith({ 'a.md': pageOf([[leaves, absent('/s/_search') + absent('/_index_template/t')]]) }),
+  );
+  expect([problemsOf(run), run.stderr]).toEqual([
+    [],
+    expect.stringContaining('Restarting Elasticsearch for a clean state'),
+  ]);
 });
