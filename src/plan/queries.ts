@@ -116,7 +116,8 @@ function requireFragment(query: Excerpt, code: string, first: string): void {
     const details = { hint: `Did you mean "${meant}"?`, replacement: meant };
     throw new Problem('bad-esql', word, `"${first}" is not a source command`, details);
   }
-  if (/^\s*(?:(?:--|#).*\s*)+(?:(?:FROM|ROW|TS|SHOW)\s|$)/i.test(code)) {
+  const uncommented = code.replace(/^[ \t]*(?:--|#).*/gm, '').trimStart();
+  if (/^\s*(?:--|#)/.test(code) && /^(?:(?:FROM|ROW|TS|SHOW)\s|$)/i.test(uncommented)) {
     throw new Problem('bad-esql', word, 'ES|QL has no such comment', { hint: 'Write it with //.', replacement: '//' });
   }
   if (/^\s*(?:[|$>"]|\w*>|.*:\n)\s*(?:FROM|ROW|TS)\s/.test(query.text)) {

@@ -76,6 +76,6 @@ function markedSpelling({ spelling, block, annotations }: SpelledBlock, language
   if (block.language === 'esql') return spelling ?? 'esql';
   if (languages?.length === 0 || annotations.keywords.has('NOTCONSOLE')) return 'console';
   if (spelling === 'curl' || spelling === 'sql' || spelling === 'embedded') return spelling;
-  const hasHostOrHeaders = /^\s*\w+ +\w+:\/\/|^[A-Z]+ .*\n[A-Z][\w-]+: /m.test(block.content.text);
+  const hasHostOrHeaders = /^[ \t]*\w+ +\w+:\/\/|^[A-Z]+ .*\n[A-Z][\w-]+: /m.test(block.content.text);
   return spelling === 'http' && hasHostOrHeaders ? 'http' : 'console';
 }

@@ -28,7 +28,7 @@ const ANSWER_KEYS = [
   'cluster_name',
   '_scroll_id',
 ];
-const FIRST_KEY = /^\s*(?:#!.*\s*)*\{\s*(?:(?:\.{3}|…),?\s*)?"(\w+)"/;
+const FIRST_KEY = /^\s*(?:#!.*\n\s*)*\{\s*(?:(?:\.{3}|…),?\s*)?"(\w+)"/;
 const DRAWN_RULE = /^\+?-{3,}(?:\+-{3,})+/m;
 
 /** Whether a line says nothing but that a response follows, as `# Output:` does. */

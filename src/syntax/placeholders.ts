@@ -8,7 +8,7 @@ const IN_TARGET = [
   // `${name}` is a reference, and the braces of date math, as in `<logs-{now/d}>`, hold no name.
   /(?<!\$)\{(?!now\b)[A-Za-z_][\w .,|-]*\}/,
   /<[A-Za-z_][\w .,|*-]*>/,
-  /(?<=^[^?]*)\[[A-Za-z_/][\w /<>{}-]*\]/,
+  /(?<=^|\/)\[[A-Za-z_/][\w /<>{}-]*\]|\[\/[\w /<>{}-]*\]/,
   /\.{3}|…/,
   /(?<=^|\/)(?::[a-z]\w*|(?:YOUR|MY)[_-][A-Z_-]+|[A-Z_]+_(?:NAME|ID)|your[A-Z]\w*|[a-z]\w*Here|indexName)(?=[/?]|$)/,
 ];

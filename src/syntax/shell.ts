@@ -78,7 +78,7 @@ export class Shell {
       const prompt = PROMPT.exec(firstLine)?.[0] ?? '';
       const isOfInterest = COMMAND_OF_INTEREST.test(firstLine.slice(prompt.length, prompt.length + 2000));
       if (isOfInterest || prompt !== '') takeOutput(at);
-      const line = isOfInterest ? parseLine(text.slice(at + prompt.length)) : undefined;
+      const line = isOfInterest ? parseLine(text, at + prompt.length) : undefined;
       const found = line ? this.run(line) : [];
       const isWhole = line !== undefined && (!line.error || found.length > 0);
       at += isWhole ? prompt.length + line.length : firstLine.length;
@@ -212,12 +212,13 @@ function lineEnd(text: string, from: number): number {
   return text.indexOf('\n', from) + 1 || text.length;
 }
 
-/** Tries the text up to the next curl command first, so that a long block is not parsed again for each command. */
-function parseLine(text: Excerpt): Line {
-  const next = /\n(?:\$ )?curl /.exec(text.text)?.index;
-  const near = next === undefined ? undefined : firstLineOf(text.slice(0, next + 1));
-  const isWhole = near && !near.error && !/<<|\\\n$/.test(near.text.text.slice(0, near.length));
-  return isWhole ? { ...near, text } : firstLineOf(text);
+/** Parses ever more of the text until the line ends within it, so that a long block is not parsed whole for each line. */
+function parseLine(block: Excerpt, start: number): Line {
+  for (let size = 200; ; size *= 4) {
+    const end = lineEnd(block.text, start + size);
+    const line = firstLineOf(block.slice(start, end));
+    if (end === block.text.length || (!line.error && start + line.length < end)) return line;
+  }
 }
 
 function firstLineOf(text: Excerpt): Line {

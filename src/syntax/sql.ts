@@ -35,7 +35,7 @@ export function parseSql(block: Excerpt): SqlStatement[] {
 
 /** Whether a block holds a drawn table, and no query above it. */
 export function isResultAlone(text: string): boolean {
-  return /^\s*.*\n-{3,}[-+]*\n/.test(text) && nextStart(text, 0) === undefined;
+  return /^.*\n-{3,}[-+]*\n/.test(text.trimStart()) && nextStart(text, 0) === undefined;
 }
 
 function nextStart(text: string, from: number): number | undefined {
