@@ -1,6 +1,5 @@
 import type { Comparison, Difference } from '../compare/comparison.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
-import type { Snippet } from '../plan/model.js';
 
 export const REPORT_VERSION = 1;
 
@@ -27,7 +26,7 @@ export interface Result {
   page?: string;
   /** The version that it ran on, if the run had several. A snippet then has one result for each. */
   server?: string;
-  language: Snippet['language'];
+  language: 'console' | 'esql' | 'curl' | 'http' | 'sql';
   /** The first line of the request or query. */
   title: string;
   /** The line of the first snippet of its scenario. */

@@ -10,6 +10,8 @@ import { parseDuration } from '../../syntax/duration.js';
 const DEFAULT_IDLE_MS = 30 * 60_000;
 /** While we hold a server of `doctest server start`, runs in a terminal cannot use it. */
 const WARM_IDLE_MS = 3000;
+/** Such a server must restart if a request or a clean-up is cut off, so these get some time to finish at the end. */
+const CLOSING_GRACE_MS = 2000;
 
 export interface RunOrder {
   project: Project;
@@ -21,14 +23,17 @@ export interface RunOrder {
 
 /** Runs pages one after another, on servers that stay up between runs. */
 export class Runner {
+  /** Ends the runs. */
   private readonly closing = new AbortController();
+  /** Ends whatever the servers are doing. */
+  private readonly stopping = new AbortController();
   private readonly cache = Cache.inMemory();
   private readonly servers: Servers;
   private queue: Promise<unknown> = Promise.resolve();
   private idleTimer: NodeJS.Timeout | undefined;
 
   constructor(private readonly context: Omit<RunContext, 'signal'>) {
-    this.servers = new Servers({ ...context, signal: this.closing.signal });
+    this.servers = new Servers({ ...context, signal: this.stopping.signal });
   }
 
   /** Gives nothing for a run that was cancelled. */
@@ -41,7 +46,9 @@ export class Runner {
 
   async close(): Promise<void> {
     this.closing.abort();
+    const grace = setTimeout(() => this.stopping.abort(), CLOSING_GRACE_MS);
     await this.enqueue(() => this.servers.closeAll());
+    clearTimeout(grace);
     clearTimeout(this.idleTimer);
   }
 
