@@ -1,4 +1,4 @@
-// The diff of page against answer. The answer's side is the page with its corrections made, so only real differences show.
+// The diff of page against answer. The answer's side is the corrected page, so only real differences show.
 import type { Excerpt } from '../source/excerpt.js';
 import type { Source } from '../source/source.js';
 import type { DiffLine } from './comparison.js';

@@ -40,6 +40,8 @@ interface CellPair {
   column: Column;
 }
 
+const EXPLAINING_HEADER = /descri|mean|purpose|explan|what|notes?\b|default|example/i;
+
 export function compareTable(table: ShownTable, result: QueryResult, rules: TableRules): TableComparison {
   const { columns, differences } = compareColumns(table, result.columns);
   if (rules.skipsRows) return { differences, columns, rows: [], generatedIds: [] };
@@ -162,11 +164,13 @@ export function isRelatedTable(table: ShownTable, result: QueryResult, { columns
   return someCellInPlace(table, result, (cell) => agrees(cell, { hasSets: false }));
 }
 
-/** Whether a table could be the result under other headers: it has numbers where the result has them, or its values. */
+/** Whether a table could be the result under other headers: it has its numeric columns, its size or its values. */
 export function resemblesResult(table: ShownTable, result: QueryResult): boolean {
   const isNumber = ({ shown, actual }: CellPair): boolean =>
     actual.type === 'number' && /^-?\d[\d,]*(?:\.\d+)?$/.test(undecorated(shown.text));
   if (someCellInPlace(table, result, isNumber)) return true;
+  const isSameSize = table.columns.length === result.columns.length && table.rows.length === result.rows.length;
+  if (isSameSize && !table.columns.some(({ name }) => EXPLAINING_HEADER.test(name))) return true;
   const values = new Set(result.rows.flatMap((row) => row.map(cellText)));
   const cells = table.rows.flatMap((row) => row.cells.map(({ text }) => undecorated(text)));
   return cells.length > 0 && cells.filter((cell) => values.has(cell)).length * 2 >= cells.length;

@@ -1,4 +1,5 @@
-// Compares text as a whole. What the author wrote is literal but for white space, and what a substitution put in is a pattern.
+// Compares text as a whole. What the author wrote is literal but for white space. What a substitution put in is a
+// pattern.
 import type { Excerpt } from '../source/excerpt.js';
 import { compileJavaRegex, PatternError } from '../syntax/java-regex.js';
 import type { Placed } from '../syntax/json.js';

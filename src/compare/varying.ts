@@ -33,11 +33,14 @@ const MODEL_OUTPUT_KEYS = new Set<string | number>(
 );
 
 export class VaryingValues {
-  constructor(private readonly facts: VaryingFacts) {}
+  constructor(
+    private readonly facts: VaryingFacts,
+    private readonly isQueryResult = false,
+  ) {}
 
   /** The same for the cells of a query's result. Its columns have the user's names, which the API table cannot know. */
   inQueryResult(): VaryingValues {
-    return new VaryingValues({ ...this.facts, variationAt: () => undefined, tokenKeys: [] });
+    return new VaryingValues({ ...this.facts, variationAt: () => undefined, tokenKeys: [] }, true);
   }
 
   /** Whether the page may show this value, though the server sent another. */
@@ -72,7 +75,11 @@ export class VaryingValues {
 
   /** Whether the server made up this id. */
   isGeneratedId(path: Path, id: string): boolean {
-    return ID_KEY.test(keyOf(path)) && GENERATED_ID.test(id) && !this.facts.isChosen(id);
+    if (!GENERATED_ID.test(id) || path.includes('_source')) return false;
+    // Under other keys than `_id`, a name such as `my_ingest_pipeline_1` may happen to have the same length.
+    const looksRandom = /[a-z]/.test(id) && /[A-Z]/.test(id);
+    const isIdKey = keyOf(path) === '_id' || (!this.isQueryResult && looksRandom && ID_KEY.test(keyOf(path)));
+    return isIdKey && !this.facts.isChosen(id);
   }
 
   /** Whether a tutorial may show another key in place of this one, since it is the id of a node. */

@@ -35,7 +35,9 @@ export function expectedOf(
     const header = /^(?!\/\/).*\S.*/m.exec(text.text)?.[0] ?? '';
     return { ...base, kind: 'table', table: parseTable(text, block.table, !isAnnotated && !isResultHeader(header)) };
   }
-  if (flags.has('non_json') || flags.has('_cat') || /^[ct]sv$/.test(block.language)) return { ...base, kind: 'text' };
+  // eslint-disable-next-line no-restricted-syntax -- `_cat` is the older name of the flag here, and not a path
+  const isMarkedAsText = flags.has('non_json') || flags.has('_cat');
+  if (isMarkedAsText || /^[ct]sv$/.test(block.language)) return { ...base, kind: 'text' };
   if (/^ya?ml$/.test(block.language)) return { ...base, ...yamlContent(text, warnings) };
   const code = text.text.replace(LEADING_COMMENTS, '').trimStart();
   const isJson = JSON_START.test(code) || isJsonExcerpt(code) || /^js(?:on)?$/.test(block.language);

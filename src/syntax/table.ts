@@ -116,7 +116,7 @@ function isRuleAt(line: string, index: number, style: TableStyle): boolean {
   return style === 'drawn' && (index === 1 || line.trimStart().startsWith('+-'));
 }
 
-/** A row of `...` and empty cells. In a row that goes on over several lines, a single `...` is just one of its cells. */
+/** A row of `...` and empty cells. Where rows may span several lines, a single `...` is just a cell. */
 function isGap({ cells }: ShownRow, leastCells: number): boolean {
   const texts = cells.map(({ text }) => text);
   return cells.length >= leastCells && texts.some(isEllipsis) && texts.every((text) => text === '' || isEllipsis(text));

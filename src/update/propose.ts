@@ -1,4 +1,4 @@
-// From the outcome of one snippet to the edits that are safe to make. It is pure, so an editor can use it too.
+// From the outcome of one snippet to the edits that are safe to make. It is pure, so the language server uses it too.
 import { correctionsOf } from '../compare/corrections/corrections.js';
 import type { CorrectionOptions, Edit } from '../compare/corrections/edit.js';
 import type { Mismatch } from '../compare/mismatch.js';
@@ -24,7 +24,7 @@ export interface ProposalOptions {
   earlier?: readonly Mismatch[];
 }
 
-export function staleResponsesOf({ status, mismatches = [] }: Outcome): Mismatch[] {
+export function staleResponsesOf({ status, mismatches }: Outcome): Mismatch[] {
   return status === 'failed' ? mismatches.filter(({ expected }) => !expected.isApproximate) : [];
 }
 

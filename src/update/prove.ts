@@ -9,7 +9,7 @@ import { filesOf, snippetsByKey, type Checked, type CheckedSnippet, type Recheck
 import { EditedFile } from './edited-file.js';
 import { proposeEdits, staleResponsesOf } from './propose.js';
 
-/** One edit can uncover the next: a renamed column its cells, mended cells their order, and a second run what varies. */
+/** One edit can uncover the next. Cells wait for their column's name, and only a second run shows what varies. */
 const MOST_ROUNDS = 4;
 
 /** By path. */
@@ -27,7 +27,7 @@ export interface ProvenPage {
   /** All edited files so far, with the edits of this page. */
   files: EditedFiles;
   /** For each snippet that made edits, the paths of the files that hold them. */
-  editors: Map<string, Set<string>>;
+  editedPaths: Map<string, Set<string>>;
   /** For each snippet whose edits did not hold, the reason. */
   refusals: Map<string, NoUpdate>;
 }
@@ -46,7 +46,7 @@ export function overlayOf(files: EditedFiles): Overlay {
 export async function provePage(page: Checked, files: EditedFiles, context: ProofContext): Promise<ProvenPage> {
   const refusals = new Map<string, NoUpdate>();
   for (;;) {
-    const edited: ProvenPage = { checked: page, files, editors: new Map(), refusals };
+    const edited: ProvenPage = { checked: page, files, editedPaths: new Map(), refusals };
     const refusal = (await editInRounds(page, edited, context)) ?? (await harmToOthers(page, files, edited, context));
     if (!refusal) return edited;
     refusals.set(refusal.key, refusal.reason);
@@ -74,7 +74,7 @@ async function editInRounds(page: Checked, edited: ProvenPage, context: ProofCon
     const unopened = await applyRound(editsByKey, edited, context.isDryRun);
     if (unopened) return unopened;
     edited.checked = await context.recheck(page.plans, overlayOf(edited.files));
-    const damage = damageToEditors(page, edited);
+    const damage = damageToEdited(page, edited);
     if (damage) return damage;
   }
 }
@@ -87,8 +87,8 @@ async function applyRound(
   const files = new Map(edited.files);
   const all: Edit[] = [];
   for (const [key, edits] of editsByKey) {
-    const paths = edited.editors.get(key) ?? new Set();
-    edited.editors.set(key, paths);
+    const paths = edited.editedPaths.get(key) ?? new Set();
+    edited.editedPaths.set(key, paths);
     for (const source of new Set(edits.map((edit) => edit.source))) {
       const file = files.get(source.path) ?? (await EditedFile.open(source, isDryRun));
       if (!(file instanceof EditedFile)) return { key, reason: file };
@@ -110,9 +110,9 @@ async function applyRound(
 function newDifferences(
   original: ReadonlyMap<string, CheckedSnippet>,
   current: ReadonlyMap<string, CheckedSnippet>,
-  { editors }: ProvenPage,
+  { editedPaths }: ProvenPage,
 ): Refusal | undefined {
-  for (const key of editors.keys()) {
+  for (const key of editedPaths.keys()) {
     const before = original.get(key);
     const after = current.get(key);
     if (!before || !after || !hasNewDifference(before, after)) continue;
@@ -122,10 +122,10 @@ function newDifferences(
 }
 
 /** Finds the first edited snippet that no longer reads as it did, or that the edits have left with nothing to show. */
-function damageToEditors(page: Checked, edited: ProvenPage): Refusal | undefined {
+function damageToEdited(page: Checked, edited: ProvenPage): Refusal | undefined {
   const original = snippetsByKey(page);
   const current = snippetsByKey(edited.checked);
-  for (const key of edited.editors.keys()) {
+  for (const key of edited.editedPaths.keys()) {
     const before = original.get(key)?.snippet;
     const after = current.get(key);
     if (!before || !after || after.snippet.diagnostics.length > before.diagnostics.length)
@@ -137,7 +137,7 @@ function damageToEditors(page: Checked, edited: ProvenPage): Refusal | undefined
     if (before.responses.some((one, index) => hasRows(one) && !hasRows(after.snippet.responses[index])))
       return { key, reason: { kind: 'unstable' } };
   }
-  const [firstKey = ''] = edited.editors.keys();
+  const [firstKey = ''] = edited.editedPaths.keys();
   return outlineOf(page) === outlineOf(edited.checked) ? undefined : { key: firstKey, reason: { kind: 'markup' } };
 }
 
@@ -181,8 +181,8 @@ async function harmToOthers(
   edited: ProvenPage,
   { recheck, includers }: ProofContext,
 ): Promise<Refusal | undefined> {
-  if (edited.editors.size === 0) return undefined;
-  const paths = new Set([...edited.editors.values()].flatMap((some) => [...some]));
+  if (edited.editedPaths.size === 0) return undefined;
+  const paths = new Set([...edited.editedPaths.values()].flatMap((some) => [...some]));
   const others = includers.flatMap((plan) => scenariosReading(plan, paths));
   const pairs = [{ before: snippetsByKey(page), after: snippetsByKey(edited.checked) }];
   if (others.length > 0) {
@@ -191,11 +191,15 @@ async function harmToOthers(
   }
   for (const { before, after } of pairs) {
     for (const [key, other] of before) {
-      if (edited.editors.has(key) || !isHarmed(other, after.get(key))) continue;
+      if (edited.editedPaths.has(key) || !isHarmed(other, after.get(key))) continue;
       const shared = filesOf(other.snippet);
-      const editors = [...edited.editors];
-      const [editor = ''] = editors.find(([, own]) => [...own].some((path) => shared.has(path))) ?? editors[0] ?? [];
-      return { key: editor, reason: { kind: 'shared', span: other.snippet.block.span } };
+      const editedKeys = [...edited.editedPaths.keys()];
+      const sharesFile = (one: string): boolean =>
+        [...(edited.editedPaths.get(one) ?? [])].some((path) => shared.has(path));
+      return {
+        key: editedKeys.find(sharesFile) ?? editedKeys[0] ?? '',
+        reason: { kind: 'shared', span: other.snippet.block.span },
+      };
     }
   }
   return undefined;

@@ -37,7 +37,7 @@ export async function updatePages(run: Checked, recheck: Recheck, options: Updat
   const pages = run.plans.map((plan): PageRun => ({ checked: { ...run, plans: [plan] }, overlay: new Map() }));
 
   const refusals = new Map<string, NoUpdate>();
-  const editors = new Map<string, Set<string>>();
+  const editedPaths = new Map<string, Set<string>>();
   let files: EditedFiles = new Map();
   for (const page of pages.filter(({ checked }) => staleSnippets(checked).length > 0)) {
     await bringUpToDate(page, overlayOf(files), recheck);
@@ -46,7 +46,7 @@ export async function updatePages(run: Checked, recheck: Recheck, options: Updat
     page.checked = proven.checked;
     page.overlay = overlayOf(files);
     for (const [key, reason] of proven.refusals) refusals.set(key, reason);
-    for (const [key, paths] of proven.editors) editors.set(key, paths);
+    for (const [key, paths] of proven.editedPaths) editedPaths.set(key, paths);
   }
 
   const changed = [...files.values()].filter(({ source, text }) => text !== source.text);
@@ -55,7 +55,7 @@ export async function updatePages(run: Checked, recheck: Recheck, options: Updat
     const reason = await file.write();
     if (!reason) continue;
     onDisk.set(file.source.path, file.source.text);
-    for (const [key, paths] of editors) if (paths.has(file.source.path)) refusals.set(key, reason);
+    for (const [key, paths] of editedPaths) if (paths.has(file.source.path)) refusals.set(key, reason);
   }
   for (const page of pages) await bringUpToDate(page, onDisk, recheck);
 

@@ -86,6 +86,8 @@ test.each([
   ['one of its columns', table('k | Count', 'a | 7'), ['uncompared-response']],
   ['its values', table('Key | Count', 'a | many'), ['uncompared-response']],
   ['some of its values', table('Key', 'a', 'b', 'x'), ['uncompared-response']],
+  ['its size', table('Key | Count', 'x | u', 'y | v', 'z | w'), ['uncompared-response']],
+  ['its size, and explains', table('Key | Meaning', 'x | u', 'y | v', 'z | w'), []],
   ['its shape', table('Key | Count', 'x | 7'), ['uncompared-response']],
   ['nothing of it', table('Command | Purpose', 'STATS | aggregates | a cell too many'), []],
 ])('an untyped table that has %s is not compared', async (_, shown, rules) => {

@@ -8,7 +8,7 @@ const SHOWN_ID = 'O0lG2IsBaSa7VYx_rEia';
 const NODE_ID = 'h3Jx0aQWRlKp8sTq1vNc_w';
 const differs = (path) => [`response-mismatch: ${path} differs`];
 
-/** As Elasticsearch 9.5.0 answers `ROW a = 1`. */
+/** With the times and counters that Elasticsearch 9.5.0 sends. */
 const ESQL_ANSWER = {
   took: 7,
   is_partial: false,
@@ -66,6 +66,24 @@ test("a hit's id is excused only if the server made it up", async () => {
     const page = request(`PUT /x/_doc/${chosen}\n{}`) + search;
     expect(await findingsOf(page, answer, TUTORIAL)).toEqual(differs('hits.hits[0]._id'));
   }
+});
+
+test('a value that only has the length of a generated id is compared', async () => {
+  const page = (shown) => request('GET /x') + response(shown);
+  const named = await findingsOf(
+    page('{ "id": "my_ingest_pipeline_1" }'),
+    replyOf({ id: 'my_ingest_pipeline_2' }),
+    TUTORIAL,
+  );
+  const stored = await findingsOf(
+    page(`{ "_source": { "id": "${SHOWN_ID}" } }`),
+    replyOf({ _source: { id: LIVE_ID } }),
+    TUTORIAL,
+  );
+  expect([named, stored]).toEqual([differs('id'), differs('_source.id')]);
+  const query = (column) => fence('esql', 'FROM x') + table(`${column}:keyword`, SHOWN_ID);
+  expect(await findingsOf(query('user_id'), resultOf('user_id:keyword', [LIVE_ID]), TUTORIAL)).toHaveLength(1);
+  expect(await findingsOf(query('_id'), resultOf('_id:keyword', [LIVE_ID]), TUTORIAL)).toEqual([]);
 });
 
 test("a search's shards are compared in a tutorial too", async () => {

@@ -1,4 +1,4 @@
-// The edits that would make a block agree with the answer. The diff shows them, and `--update` writes those that are safe.
+// The edits that would make a block agree with the answer. The diff shows them, and `--update` writes the safe ones.
 import { prettyJson } from '../../syntax/json.js';
 import type { Mismatch } from '../mismatch.js';
 import { marginAt, type Correction, type CorrectionOptions, type Edit } from './edit.js';

@@ -1,4 +1,4 @@
-// Adds and drops elements between braces or brackets. Each element that stays keeps its text, its comment and its callout.
+// Adds and drops elements between braces or brackets. Those that stay keep their text, comment and callout.
 import type { Excerpt, SourceRange } from '../../source/excerpt.js';
 import { Scanner } from '../../syntax/json-scanner.js';
 import { isCollection, prettyJson, printJson, type Json, type JsonCollection, type Placed } from '../../syntax/json.js';
