@@ -91,5 +91,5 @@ test('an sql block is compared with its table, cross-checked, and mended by --up
   await check(cwd, ['--update']);
   expect(readFileSync(join(cwd, 'a.md'), 'utf8')).toBe(page(768));
   const run = await check(cwd);
-  expect([problemsOf(run), run.results[0].checks]).toEqual([[], expect.arrayContaining(['response', 'formats'])]);
+  expect([problemsOf(run), run.results[0].checks]).toEqual([[], expect.arrayContaining(['response', 'format:csv'])]);
 });
