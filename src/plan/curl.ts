@@ -3,7 +3,7 @@ import { describe } from '../api/describe.js';
 import { diagnostic, isError, Problem, type Diagnostic } from '../diagnostics/diagnostic.js';
 import type { Block } from '../extract/page.js';
 import type { Excerpt } from '../source/excerpt.js';
-import { holdsRequestLine } from '../syntax/console.js';
+
 import { readJsonValue } from '../syntax/json-parser.js';
 import { JsonError, Scanner } from '../syntax/json-scanner.js';
 import type { Json } from '../syntax/json.js';
@@ -17,7 +17,7 @@ import type { WrittenRequest } from './written.js';
 
 /** Throws a `Problem` at the first fault. */
 export function curlRequests(block: Block, commands: readonly CurlCommand[], warnings: Diagnostic[]): WrittenRequest[] {
-  if (holdsRequestLine(block.content.text)) {
+  if (/^(?:GET|POST|PUT|DELETE) +\S+$/m.test(block.content.text)) {
     const hint = 'Give it a block of its own, or mark the block NOTCONSOLE.';
     warnings.push(
       diagnostic('untested-request', block.span, 'The Console request among these commands is not run', { hint }),

@@ -29,7 +29,8 @@ export interface Group {
   /** A block of its own that holds the body of the last request. */
   body?: Block;
   responses: ResponseBlock[];
-  /** The block after the request block. Its prose may still be about the request. */
+  /** The blocks around the request block, whose prose may be about the request too. */
+  previous?: Block;
   next?: Block;
 }
 
@@ -49,7 +50,12 @@ export function groupBlocks(blocks: readonly PageBlock[], mayGuess: boolean, dia
   for (const [index, current] of blocks.entries()) {
     const { block, annotations, role } = current;
     if (role === 'request' || role === 'setup' || role === 'teardown') {
-      const group: Group = { request: current, responses: [], next: blocks[index + 1]?.block };
+      const group: Group = {
+        request: current,
+        responses: [],
+        previous: blocks[index - 1]?.block,
+        next: blocks[index + 1]?.block,
+      };
       groups.push(group);
       // A reader sees no block that a false condition leaves out.
       if (block.excludedBy === undefined) [open, isAdjacent] = [group, true];

@@ -75,12 +75,15 @@ export function isCalledOptional(block: Block): boolean {
 }
 
 /** Whether the words before or after a request block say that the server turns it down. */
-export function isSaidToFail(block: Block, next: Block | undefined): boolean {
+export function isSaidToFail(block: Block, previous: Block | undefined, next: Block | undefined): boolean {
+  // Below "Syntax:" and its block, the example belongs to the words above both.
+  const isExample = previous !== undefined && syntaxLabelOf(previous) === 'alone' && block.headings.length === 0;
+  const before = isExample ? previous.prose.at(-2) : block.prose.at(-1);
   // The last line before the next block introduces that block, unless that block only quotes an error.
   const isAboutThis =
     next?.headings.length === 0 && (next.prose.length > 1 || /"(?:type|reason|error)"/.test(next.content.text));
   const after = isAboutThis ? next.prose[0] : undefined;
-  return [block.prose.at(-1), after].some((line) => FAILURE.test(line ?? '') && !ADVICE.test(line ?? ''));
+  return [before, after].some((line) => FAILURE.test(line ?? '') && !ADVICE.test(line ?? ''));
 }
 
 /** All that names a block, the nearest first. */

@@ -33,7 +33,8 @@ export function snippetOf(group: Group, dialect: Dialect, occurrences: Occurrenc
   const last = requests.at(-1);
   if (last && annotations.catch === 'param') last.skip ??= { kind: 'catch-param' };
   else if (last && annotations.catch) last.step.catch = annotations.catch;
-  else if (last && annotations.keywords.size === 0 && isSaidToFail(block, group.next)) last.step.isSaidToFail = true;
+  else if (last && annotations.keywords.size === 0 && isSaidToFail(block, group.previous, group.next))
+    last.step.isSaidToFail = true;
   const paired = pairResponses(group, requests, dialect);
   const { steps, omitted, skip } = whatIsSent(written);
 

@@ -13,6 +13,7 @@ export type Keyword = (typeof KEYWORDS)[number];
 
 export const FLAG_OPTIONS = {
   TEST: ['continued', 'skip_shard_failures', 'skip_cross_check'],
+  // eslint-disable-next-line no-restricted-syntax -- This is the name of an option, and no path.
   TESTRESPONSE: ['non_json', '_cat', 'rounded'],
 } as const;
 export type Flag = (typeof FLAG_OPTIONS)[keyof typeof FLAG_OPTIONS][number];

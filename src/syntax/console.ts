@@ -243,6 +243,7 @@ class ConsoleParser {
     const start = scanner.at;
     const followsRequest = this.found.steps.length > 0 && scanner.next !== '{' && scanner.next !== '[';
     const error = scanner.unexpected(
+      // eslint-disable-next-line no-restricted-syntax -- The path is an example for the author.
       followsRequest ? 'a JSON body or another request' : 'a request such as "GET /_search"',
     );
     const word = scanner.match(/[A-Za-z]+/y);

@@ -289,6 +289,7 @@ test.each([
   ['', `We get a mapping error:\n\n${fence('json', '"type": "mapper_parsing_exception"')}`, true],
   ['', `Elasticsearch will complain.\n\nSo do this:\n\n${request('GET /a')}`, true],
   ['', `This next request will fail:\n\n${request('GET /a')}`, undefined],
+  [`You will get a 409 error.\n\nSyntax:\n\n${fence('text', 'name')}Example:\n\n`, '', true],
   ['If this fails, check the port:\n\n', '', undefined],
   ['Add it first, or you will get an error otherwise:\n\n', '', undefined],
 ])('a page may say in words that a request fails: %#', async (before, after, isSaidToFail) => {
