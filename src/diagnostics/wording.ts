@@ -1,4 +1,5 @@
 import { distance } from 'fastest-levenshtein';
+import type { Missing } from './diagnostic.js';
 
 /** The candidate that a word is most likely a misspelling of. */
 export function closest(word: string, candidates: Iterable<string>): string | undefined {
@@ -28,4 +29,14 @@ export function shorten(text: string, length = 200): string {
 export function listOf(names: readonly string[], most = 10): string {
   const more = names.length > most ? ` and ${names.length - most} more` : '';
   return names.slice(0, most).join(', ') + more;
+}
+
+/** Kinds of missing things that take no article. */
+const UNCOUNTABLE = ['security', 'machine learning'];
+
+/** Such as "the index logs", "a model" or "security". */
+export function missingText({ kind, name }: Missing): string {
+  if (name !== '') return `the ${kind} ${name}`;
+  if (UNCOUNTABLE.includes(kind)) return kind;
+  return `${/^[aeiou]/.test(kind) ? 'an' : 'a'} ${kind}`;
 }

@@ -1,4 +1,5 @@
 import type { Missing } from '../diagnostics/diagnostic.js';
+import { missingText } from '../diagnostics/wording.js';
 import type { Reason } from '../run/outcome.js';
 import type { Span } from '../source/source.js';
 import { inapplicableText } from './applicability.js';
@@ -30,6 +31,6 @@ export function reasonText(reason: Reason, file: string): string {
 }
 
 /** Says why a snippet counts as skipped when the config has lowered the rule for what the server lacks. */
-export function missingReason({ kind, name }: Missing): string {
-  return name === '' ? `it needs ${kind}` : `it needs the ${kind} ${name}`;
+export function missingReason(missing: Missing): string {
+  return `it needs ${missingText(missing)}`;
 }

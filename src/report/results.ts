@@ -87,11 +87,13 @@ export function resultOf(snippet: Snippet, scenario: Scenario, outcome: Outcome 
   const { status, reason } = statusOf(snippet, outcome, diagnostics.some(isError), settings);
   const { checks, durationMs, isCached = false } = outcome;
   const differing = outcome.comparisons.filter(({ differences }) => differences.length > 0);
+  const cause = outcome.reason && 'at' in outcome.reason ? outcome.reason.at : undefined;
   const sent = status === 'failed' ? outcome.sent : undefined;
   return {
     ...planned,
     status,
     reason,
+    blockedBy: cause && { file: cause.file, line: cause.line },
     cached: isCached && status === 'passed',
     checks,
     diagnostics,

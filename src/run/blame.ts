@@ -3,6 +3,7 @@ import { indicesRead, isSearch } from '../api/indices.js';
 import type { Lack } from '../api/missing.js';
 import type { Target } from '../config/target.js';
 import { diagnostic, type Diagnostic } from '../diagnostics/diagnostic.js';
+import { missingText } from '../diagnostics/wording.js';
 import type { Scenario, Snippet } from '../plan/model.js';
 import type { Span } from '../source/source.js';
 import type { Request } from '../syntax/steps.js';
@@ -31,7 +32,7 @@ export function missingDiagnostic(lack: Lack, span: Span, { scenario, snippet }:
   const { rule, kind, name } = lack;
   const severity = snippet?.isGuessed ? 'warning' : 'error';
   const details = { severity, missing: { kind, name } } as const;
-  const thing = name === '' ? kind : `the ${kind} ${name}`;
+  const thing = missingText(lack);
   switch (rule) {
     case 'missing-module': {
       const module = MODULE_NAMES[name] ? `the ${MODULE_NAMES[name]} module, ${name}` : thing;

@@ -1,3 +1,4 @@
+import { isUnknownApi } from '../api/unknown.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import type { Snippet } from '../plan/model.js';
 import type { Span } from '../source/source.js';
@@ -58,11 +59,14 @@ export class Blockers {
     this.block(namesInRequestLines(snippet), notRun('blocked', { kind: 'after-unreadable', at: snippet.block.span }));
   }
 
-  noteRun({ block, steps = [] }: Snippet, { findings, isAnswered, failedWrites }: StepsResult): void {
+  noteRun({ block, steps = [] }: Snippet, { findings, exchanges, isAnswered, failedWrites }: StepsResult): void {
     const failure = { at: block.span, errors: findings.diagnostics };
     this.unanswered = isAnswered ? undefined : (this.unanswered ?? failure);
     if (failedWrites.length > 0) {
-      this.block(namesChanged(failedWrites), notRun('blocked', { kind: 'write-failed', ...failure }));
+      // A request that the server does not know is most often another version's spelling of one that has worked.
+      const isUnknown = exchanges.some(({ reply }) => isUnknownApi(reply));
+      const names = namesChanged(failedWrites).filter((name) => !isUnknown || !this.written.has(name));
+      this.block(names, notRun('blocked', { kind: 'write-failed', ...failure }));
       return;
     }
     forget(this.failed, indicesCreated(steps));

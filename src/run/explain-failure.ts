@@ -11,6 +11,8 @@ import type { Place } from './blame.js';
 
 const ESCAPES_HINT = `Text in """ is sent as it stands, as in Kibana. For pages written for Elastic's build, set "tripleQuotes": "escaped".`;
 
+const CONTENT_TYPE_HINT = "Add -H 'Content-Type: application/json', or use --json in place of -d.";
+
 /** Turns the server's `line 2:7` into a place in the page. */
 export function placeInQuery(step: RequestStep, reason: string): Span | undefined {
   const [, line, column] = /\bline (\d+):(\d+):/.exec(reason) ?? [];
@@ -51,6 +53,7 @@ export function placeOfItem({ text, body }: RequestStep, { part, path }: HiddenF
 
 export function failureHint({ step, reply }: { step: RequestStep; reply: Reply }, place: Place): string | undefined {
   if (hasEscapesInTripleQuotes(step, place.scenario.settings)) return ESCAPES_HINT;
+  if (reply.status === 406) return CONTENT_TYPE_HINT;
   const name = Object.keys(CATCH_STATUSES).find((one) => CATCH_STATUSES[one] === reply.status);
   // A 400 is most often a real mistake, which the hint must not help to hide.
   if (!place.snippet || name === undefined || reply.status === 400) return undefined;

@@ -51,7 +51,9 @@ export function judgeStatus(exchange: Exchange, place: Place, server: Identity):
   if (reply.isOk && step.catch === undefined) return judgeSuccess(exchange, place, server);
   const lack = reply.isOk ? undefined : (lackIn(request, reply, server) ?? lackOfColumns(exchange, place));
   if (isExpectedError(exchange) && (!lack || asksFor(lack, exchange))) return ACCEPTED;
-  const warning = lack && (nothingDeleted(exchange, lack, place) ?? exampleTask(exchange, lack));
+  const warning = lack
+    ? (nothingDeleted(exchange, lack, place) ?? exampleTask(exchange, lack) ?? caughtExample(exchange, lack, place))
+    : announcedFailure(exchange, place);
   if (warning) return { isAccepted: true, diagnostic: warning };
   const failure = failureOf(exchange, place);
   return verdictOf(lack ? blameFor(failure, lack, place, server.version) : failure, lack);
@@ -135,6 +137,27 @@ function exampleTask({ step, request, shown }: Exchange, { kind, name }: Lack): 
   const isAsWritten = request.target === step.target;
   if (kind !== 'task' || !isAsWritten || step.catch !== undefined || shown.length > 0) return undefined;
   return diagnostic('missing-item', step.span, `The server understood this, but has no task ${name}`);
+}
+
+/** Elastic's AsciiDoc pages show syntax on names that are made up, and catch the error that this gives. */
+function caughtExample(exchange: Exchange, { rule, kind, name }: Lack, { scenario }: Place): Diagnostic | undefined {
+  const { step } = exchange;
+  const isCaughtInAsciidoc =
+    scenario.page.markup === 'asciidoc' && step.catch !== undefined && isExpectedError(exchange);
+  if (rule !== 'missing-data' || !isCaughtInAsciidoc) return undefined;
+  return diagnostic(
+    'missing-item',
+    step.span,
+    `The error that is caught here says only that there is no ${kind} ${name}`,
+  );
+}
+
+/** A tutorial may provoke an error on purpose, and say so only in its prose. */
+function announcedFailure(exchange: Exchange, place: Place): Diagnostic | undefined {
+  const { step, reply } = exchange;
+  if (!step.isSaidToFail || reply.status >= 500 || !place.scenario.isTutorial) return undefined;
+  const hint = 'The page says that this fails. To check the error, show it as the response.';
+  return { ...failureOf(exchange, place), severity: 'warning', hint };
 }
 
 function failureOf(exchange: Exchange, place: Place): Diagnostic {

@@ -33,8 +33,9 @@ function detectEncoding(bytes: Buffer): Encoding {
   const [first, second] = bytes;
   if (first === 0xff && second === 0xfe) return 'utf-16le';
   if (first === 0xfe && second === 0xff) return 'utf-16be';
-  // With no mark, UTF-16 shows in the zero byte of each ASCII character.
-  const zero = bytes.subarray(0, 256).indexOf(0);
-  if (zero === -1 || bytes.length % 2 === 1) return 'utf-8';
+  // With no mark, UTF-16 shows in the zero byte of each ASCII character. A stray zero in UTF-8 stands alone.
+  const start = bytes.subarray(0, 256);
+  const zero = start.indexOf(0);
+  if (zero === -1 || start.lastIndexOf(0) === zero || bytes.length % 2 === 1) return 'utf-8';
   return zero % 2 === 1 ? 'utf-16le' : 'utf-16be';
 }

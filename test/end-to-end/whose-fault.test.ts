@@ -88,6 +88,7 @@ test('a whole server still lacks remote clusters, repository types and definitio
       'PUT /rivers/_doc/1?pipeline=tidy\n{}',
       'GET /streams/_search',
       'GET /_scripts/ranking',
+      'GET /_template/water',
       'PUT /names\n{"settings":{"analysis":{"analyzer":{"own":{"tokenizer":"icu_tokenizer"}}}}}',
     ]
       .map((text) => request(text, 'TEST'))
@@ -98,6 +99,7 @@ test('a whole server still lacks remote clusters, repository types and definitio
     'missing-data pipeline tidy',
     'missing-data index streams',
     'missing-data resource ranking',
+    'missing-data resource water',
     'missing-module module analysis-icu',
   ]);
 });
@@ -114,6 +116,7 @@ test("a tutorial runs as a reader meets it: settled between blocks, with the rea
       request(`GET /lakes/_source/${id}`) +
       response('{ "depth": 594 }'),
     'clean-up.md': request('DELETE /lakes') + LAKE + request('DELETE /laeks') + count(1),
+    'example-task.md': request('POST /_tasks/AAAAAAAAAAAAAAAAAAAAAA:7/_cancel'),
     'goes-on.md': request('PUT /BAD') + LAKE + fence('esql', 'FROM lakes | KEEP depth') + table('depth:long', 1642),
   });
   expect(verdicts).toEqual({
@@ -121,6 +124,7 @@ test("a tutorial runs as a reader meets it: settled between blocks, with the rea
     'never.md': ['passed', 'passed'],
     'ids.md': ['passed', 'passed'],
     'clean-up.md': ['passed nothing-deleted', 'passed', 'failed request-failed', 'passed'],
+    'example-task.md': ['passed missing-item'],
     'goes-on.md': ['failed request-failed', 'passed', 'passed'],
   });
 });
