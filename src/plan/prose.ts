@@ -17,7 +17,7 @@ const RESPONSE_WORDS = new RegExp(
 const INPUT_WORDS =
   /\b(?:requests?|body|payload|quer(?:y|ies)|mappings?|documents?|files?|settings?|config\w*|templates?|commands?|scripts?|data)\b/gi;
 const HEDGE =
-  /\b(?:similar|something like|(?:looks?|looking|be) (?:\w+ )?like|resembl\w+|roughly|approximately|might|may|could|var(?:y|ies)|differ\w*|if|unless|otherwise)\b|类似/i;
+  /\b(?:similar|something like|resembl\w+|roughly|approximately|might|may|could|var(?:y|ies)|differ\w*|if|unless|otherwise)\b|类似/i;
 
 const FAILURE =
   /\b(?:(?:will|would|should|this|it|request|query) (?:\w+ )?(?:fails?|complains?|(?:be|is) rejected)|(?:get|see|receive|return|throw|raise|cause|give|result)s? (?:\w+ ){0,3}(?:error|exception)|(?:won't|will not|does not|doesn't) work)\b/i;
@@ -43,7 +43,7 @@ export function cueIn(text: string): Cue {
 /** Whether the page says that the reader's answer may be another than the one it shows. */
 export function isHedged(block: Block): boolean {
   const sentence = lastSentenceOf(block).replace(/\bif\b[^,]*\b(?:succe\w+|works?|worked|well|correct\w*)\b/i, '');
-  return HEDGE.test(sentence.replace(/\b(?:looks?|be) like (?:this|so|the following)\b/i, ''));
+  return HEDGE.test(sentence);
 }
 
 /** Whether a heading that is not about a response stands between a block and the one before. */

@@ -128,10 +128,12 @@ class Pairer {
     if (shown.some(({ heading }) => heading)) return this.ownersByHeading(shown);
     if (shown.every(({ annotations }) => annotations.keywords.has('TESTRESPONSE'))) return shown.map(() => last);
     if (requests.length === 1) {
+      // One request may be shown with several marked excerpts. Of guessed blocks, only the first is its answer.
       const hasMarked = shown.some(({ certainty }) => certainty === 'marked');
-      return shown.map(({ certainty }, index) =>
-        (hasMarked ? certainty === 'marked' : index === 0) ? last : undefined,
-      );
+      return shown.map(({ certainty }, index) => {
+        const isItsAnswer = hasMarked ? certainty === 'marked' : index === 0;
+        return isItsAnswer ? last : undefined;
+      });
     }
     if (shown.length === 1) return [shown[0]?.block.table ? this.queries.at(-1) : last];
     const reads = requests.filter(({ step }) => isRead(step));

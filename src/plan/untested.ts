@@ -3,6 +3,7 @@ import type { Settings } from '../config/settings.js';
 import { diagnostic, type Diagnostic } from '../diagnostics/diagnostic.js';
 import type { Block } from '../extract/page.js';
 import type { Span } from '../source/source.js';
+import { startsWithRequest } from '../syntax/console.js';
 import { looksLikeAnswer } from '../syntax/output.js';
 import { meantLanguage } from './languages.js';
 import type { PageBlock } from './roles.js';
@@ -32,17 +33,15 @@ function unknownLanguage({ language, span, content }: Block, meant: string): Dia
 }
 
 /** A config that turns all further languages off is not asked about them again. */
-function untestedHint({ block, spelling, commands }: PageBlock, areLanguagesOff: boolean): string | undefined {
+function untestedHint({ block, spelling }: PageBlock, areLanguagesOff: boolean): string | undefined {
   const { language, content } = block;
   const asConsole = 'Make its language "console" to run it, or mark it NOTCONSOLE.';
   const byConfig = `Add "${spelling}" to "languages" in the config to run it, or mark it NOTCONSOLE.`;
   const isText = /^(?:js|javascript|json|json5|jsonc|txt|text|)$/.test(language);
-  if (spelling === 'http' || (spelling === 'other' && commands.length === 0 && !content.text.includes('curl'))) {
-    if (isText) return asConsole;
-    return spelling === 'http' && !areLanguagesOff ? byConfig : undefined;
-  }
+  // We cannot always tell whose a bare path is, so in these languages any request is named.
+  if (isText && startsWithRequest(content.text)) return asConsole;
   if (areLanguagesOff) return undefined;
-  if (spelling === 'curl') return byConfig;
+  if (spelling === 'curl' || spelling === 'http') return byConfig;
   // Most SQL on the web is for other databases. A drawn table or a pipe shows that this is not.
   if (spelling === 'sql')
     return looksLikeAnswer(content.text) || /^\s*FROM [^]*\|/.test(content.text) ? byConfig : undefined;

@@ -95,9 +95,8 @@ export function parseAnnotations(comments: readonly Excerpt[]): Annotations {
     if (withOptions !== 'TEST' && withOptions !== 'TESTRESPONSE') continue;
     const options = comment.slice(withOptions.length + 1, comment.text.length - 1);
     for (const match of options.text.matchAll(OPTION)) {
-      attempt(found.diagnostics, () =>
-        readOption(options.slice(match.index, match.index + match[0].length), withOptions, found),
-      );
+      const option = options.slice(match.index, match.index + match[0].length);
+      attempt(found.diagnostics, () => readOption(option, withOptions, found));
     }
   }
   return found;
