@@ -18,7 +18,9 @@ export type MismatchDetail =
   | { kind: 'json'; differences: JsonDifference[] }
   | { kind: 'table'; table: ShownTable; result: QueryResult; comparison: TableComparison; skipsRows: boolean }
   | { kind: 'text'; comparison: LineComparison }
-  | { kind: 'empty' | 'no-table' | 'unrelated' };
+  /** `result` is given where the block is a table. */
+  | { kind: 'unrelated'; result?: QueryResult }
+  | { kind: 'empty' | 'no-table' };
 
 /** All that is needed to correct a block. Unlike a `Comparison`, it is not plain data. */
 export type Mismatch = MismatchDetail & {

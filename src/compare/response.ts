@@ -135,7 +135,7 @@ function compareTableBlock(
     const isRelated = isRelatedTable(table, result, comparison);
     if (table.isTentative)
       return isRelated || resemblesResult(table, result) ? uncompared(expected) : { isProse: true };
-    if (!isRelated) return { detail: { kind: 'unrelated' } };
+    if (!isRelated) return { detail: { kind: 'unrelated', result } };
   }
   if (differences.length > 0) return { detail: { kind: 'table', table, result, comparison, skipsRows }, generatedIds };
   const span = table.header.whole.trim().span();

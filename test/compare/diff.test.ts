@@ -64,3 +64,9 @@ test('an empty or unrelated block is shown against the whole answer, and a long 
   const long = await diffOf(`${ASK}\`\`\`console-result\n\`\`\`\n`, replyOf('x\n'.repeat(900), 'text/plain'));
   expect([long.length, long[0], long.at(-1)]).toEqual([201, '+   «x»', '+   …']);
 });
+
+test("another query's table is shown against the result as a table", async () => {
+  const page = fence('esql', 'FROM x') + table('year:keyword', '2020');
+  const added = (await diffOf(page, resultOf('n:long', [1]))).filter((line) => line.startsWith('+'));
+  expect(added).toEqual(['+   «| n:long |»', '+   «| --- |»', '+   «| 1 |»']);
+});

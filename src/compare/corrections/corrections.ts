@@ -1,6 +1,8 @@
 // The edits that would make a block agree with the answer. The diff shows them, and `--update` writes the safe ones.
 import { prettyJson } from '../../syntax/json.js';
+import { cellText } from '../cells.js';
 import type { Mismatch } from '../mismatch.js';
+import type { QueryResult } from '../query-result.js';
 import { marginAt, type Correction, type CorrectionOptions, type Edit } from './edit.js';
 import { jsonCorrections, withWildcards } from './json.js';
 import { tableCorrections } from './table.js';
@@ -30,7 +32,15 @@ export function correctionsOf(mismatch: Mismatch, options = AS_ANSWERED): Correc
 /** Puts the whole answer in the place of the block's text. */
 export function replacementOf(mismatch: Mismatch): Edit {
   const range = mismatch.expected.text.trim().range();
-  return { ...range, text: answerLines(mismatch, AS_ANSWERED).join(`\n${marginAt(range)}`) };
+  const result = mismatch.kind === 'unrelated' ? mismatch.result : undefined;
+  const lines = result ? tableLines(result) : answerLines(mismatch, AS_ANSWERED);
+  return { ...range, text: lines.join(`\n${marginAt(range)}`) };
+}
+
+function tableLines({ columns, rows }: QueryResult): string[] {
+  const header = columns.map(({ name, type }) => `${name}:${type}`);
+  const cells = [header, columns.map(() => '---'), ...rows.map((row) => row.map(cellText))];
+  return cells.map((row) => `| ${row.join(' | ')} |`);
 }
 
 function answerLines({ reply, answer }: Mismatch, options: CorrectionOptions): string[] {
