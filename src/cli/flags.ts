@@ -1,3 +1,4 @@
+import { ENGINES, LANGUAGES, REPORTERS } from '../config/choices.js';
 import type { Config } from '../config/schema.js';
 
 export const FLAG_GROUPS = ['Server', 'Cluster', 'Choose', 'Judge', 'Report'] as const;
@@ -26,7 +27,7 @@ const ALL_FLAGS = {
     key: 'server',
     isForRerun: true,
   },
-  engine: { group: 'Server', help: 'How to start it.', value: 'auto|docker|jvm', key: 'engine', isForRerun: true },
+  engine: { group: 'Server', help: 'How to start it.', value: ENGINES.join('|'), key: 'engine', isForRerun: true },
   image: { group: 'Server', help: 'The Docker image to start.', value: 'NAME', key: 'image', isForRerun: true },
   distribution: {
     group: 'Server',
@@ -96,7 +97,7 @@ const ALL_FLAGS = {
   languages: {
     group: 'Choose',
     help: 'Which further spellings of a request run.',
-    value: 'curl,http,sql,embedded',
+    value: LANGUAGES.join(','),
     key: 'languages',
     convert: (values) => values.flatMap((list) => list.split(',')),
     isForRerun: true,
@@ -118,7 +119,7 @@ const ALL_FLAGS = {
   reporter: {
     group: 'Report',
     help: 'A report to print or write. Give it as often as you like.',
-    value: 'terminal|json|junit|github|sarif|html[=FILE]',
+    value: `${REPORTERS.join('|')}[=FILE]`,
     key: 'reporter',
     convert: (values) => values,
   },

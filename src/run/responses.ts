@@ -62,7 +62,7 @@ function rulesFor(request: Request, reply: Reply, query: Query | undefined, cont
     isTutorial,
     usesStandIn,
     nowMs: Date.now(),
-    isChosen: spelledIn(context.writes),
+    isChosen: spelledIn([...context.writes, request]),
   });
   return {
     variables: context.variables,
