@@ -1,5 +1,5 @@
 import { dirname, resolve } from 'node:path';
-import type { Page, Surroundings } from '../extract/page.js';
+import type { Block, Page, Surroundings } from '../extract/page.js';
 import { Excerpt } from '../source/excerpt.js';
 import { ancestors } from '../source/files.js';
 import type { Source } from '../source/source.js';
@@ -37,8 +37,10 @@ export async function loadCurlInputs(page: Page, include: Surroundings['include'
 }
 
 /** A curl command inside a Dockerfile or a CI job is not for the reader to run. */
-export function mayHoldShell({ language, table, content }: Page['blocks'][number]): boolean {
-  return !table && (isPlainLanguage(language) || /^(?:\$ )?curl /.test(firstCodeLine(content.text)));
+export function mayHoldShell({ language, table, content }: Block): boolean {
+  // A block that holds a fence shows how to write a page.
+  if (table || /^ *(?:```|~~~)/m.test(content.text)) return false;
+  return isPlainLanguage(language) || /^(?:\$ )?curl /.test(firstCodeLine(content.text));
 }
 
 /** A reader's working folder may be the page's, or any above it within the project. */

@@ -63,7 +63,8 @@ function valuesIn(data: Excerpt): Json[] {
   const scanner = new Scanner(text);
   const values: Json[] = [];
   try {
-    for (scanner.skipBlank(); scanner.next !== undefined; scanner.skipBlank()) values.push(readJsonValue(scanner));
+    const end = text.trimEnd().length;
+    while (scanner.at < end) values.push(readJsonValue(scanner));
     return values;
   } catch (error) {
     if (!(error instanceof JsonError)) throw error;

@@ -1,6 +1,7 @@
 import type { Settings } from '../config/settings.js';
 import type { Block, Page } from '../extract/page.js';
 import type { Annotations } from '../syntax/annotations.js';
+import type { Obstacle } from '../syntax/curl.js';
 import type { Json } from '../syntax/json.js';
 import type { RequestStep, Step } from '../syntax/steps.js';
 import type { ShownTable } from '../syntax/table.js';
@@ -48,14 +49,7 @@ export type SkipKind =
   | 'fragment'
   | 'query-synopsis'
   | 'syntax-summary'
-  | 'placeholder'
-  | 'curl-option'
-  | 'curl-glob'
-  | 'shell-expansion'
-  | 'shell-construct'
-  | 'other-shell'
-  | 'own-script'
-  | 'data-file';
+  | Obstacle['kind'];
 
 /** Why a snippet is not sent. */
 export interface Skip {

@@ -105,7 +105,7 @@ class Pairer {
     const describesFields = /description|meaning|purpose|type|notes?\b/i.test(
       block.content.text.split('\n', 1)[0] ?? '',
     );
-    const isAnnounced = cueOf(block) === 'response' && block.headings.length <= 1 && !describesFields;
+    const isAnnounced = cueOf(block) === 'response' && block.headings.length === 0 && !describesFields;
     if (isAnnounced) this.name(table, ONLY_QUERIES);
   }
 

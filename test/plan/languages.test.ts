@@ -81,6 +81,7 @@ describe('which blocks run', () => {
     curl('$API/users/1'),
     curl('https://example.es/a'),
     fence('http', 'POST /users/login'),
+    `\`\`\`\`markdown\n${curl('localhost:9200/a')}\`\`\`\`\n`,
     fence('dockerfile', 'FROM a\nRUN curl localhost:9200'),
     fence('yaml', 'run: |\n  curl localhost:9200'),
   ])('what is not for Elasticsearch is prose: %#', async (block) => {
