@@ -1,4 +1,5 @@
 /** Reads the requests of a block, by its spelling. */
+import { describe } from '../api/describe.js';
 import { parseRestSteps } from '../api/rest-steps.js';
 import { diagnostic, Problem, type Diagnostic } from '../diagnostics/diagnostic.js';
 import type { Excerpt } from '../source/excerpt.js';
@@ -75,6 +76,8 @@ function consoleSteps(text: Excerpt, request: PageBlock, { settings }: Dialect):
     if (/^\/?kbn:/.test(step.target)) return { step, skip: { kind: 'kibana' } };
     const placeholder = placeholders.get(step) ?? (isAnnotated ? undefined : placeholderIn(step));
     if (placeholder !== undefined) return { step, skip: { kind: 'placeholder', text: placeholder } };
+    if (spelling === 'http' && step.body.length === 0 && describe(step).isNdjson)
+      return { step, skip: { kind: 'no-body' } };
     return { step, output: outputs.get(step) };
   });
 }

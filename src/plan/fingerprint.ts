@@ -4,8 +4,24 @@ import { printJson } from '../syntax/json.js';
 import type { Step } from '../syntax/steps.js';
 import type { Expected, Scenario, Setup, Snippet } from './model.js';
 
-/** These say where files are and which server runs. What they lead to is in the scenario, or in the cache's own key. */
-const PLACES: readonly (keyof Settings)[] = ['root', 'configPath', 'setups', 'continues', 'target', 'targets'];
+const SETTINGS_LEFT_OUT: readonly (keyof Settings)[] = [
+  // What these lead to is in the scenario itself.
+  'root',
+  'configPath',
+  'setups',
+  'continues',
+  'substitutions',
+  'attributes',
+  'languages',
+  'mode',
+  'isExcluded',
+  // The server is in the cache's own key.
+  'target',
+  'targets',
+  // These are applied to an outcome after it has come from the cache.
+  'rules',
+  'strict',
+];
 
 const ofSetups = new WeakMap<Setup, string>();
 
@@ -27,7 +43,7 @@ export function setupFingerprint(setup: Setup): string {
 /** Covers all in a scenario and its settings that could change a verdict, and not where it stands in its page. */
 export function scenarioFingerprint({ page, before, after, snippets, settings, isTutorial }: Scenario): string {
   return hashOf([
-    Object.entries(settings).filter(([key]) => !PLACES.some((place) => place === key)),
+    Object.entries(settings).filter(([key]) => !SETTINGS_LEFT_OUT.some((name) => name === key)),
     isTutorial,
     page.markup,
     before.map(setupFingerprint),

@@ -49,6 +49,7 @@ export type SkipKind =
   | 'fragment'
   | 'query-synopsis'
   | 'syntax-summary'
+  | 'no-body'
   | Obstacle['kind'];
 
 /** Why a snippet is not sent. */

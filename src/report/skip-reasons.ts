@@ -29,6 +29,8 @@ export function skipReason({ kind, text = '' }: Skip): string {
       return 'a syntax summary, not a query';
     case 'syntax-summary':
       return 'a synopsis: the page calls it the syntax';
+    case 'no-body':
+      return 'a synopsis: it shows no lines for an API that needs them';
     case 'placeholder':
       return `a synopsis: ${text} is a placeholder`;
     case 'curl-option':

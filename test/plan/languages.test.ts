@@ -173,6 +173,12 @@ describe('a synopsis', () => {
     expect(await findings(page)).toEqual(['2:1 untested-request', '3:1 untested-request']);
   });
 
+  test('may be HTTP text that only describes the lines of its body', async () => {
+    expect(await sent(fence('text', 'POST _bulk\n# an action\n# a document'))).toEqual([
+      expect.stringContaining('no lines'),
+    ]);
+  });
+
   test('does not end a chain', async () => {
     const { scenarios } = await planOf(
       request('PUT /a') + request('GET /{index}') + request('GET /a', 'TEST[continued]'),
