@@ -112,7 +112,7 @@ function bestRoute(routes: readonly Route[], parameters: ReadonlyMap<string, str
   });
 }
 
-/** A stash reference stays readable, since it is replaced when the request is sent. */
+/** A reference to an earlier answer stays readable, since it is replaced when the request is sent. */
 function encodePart(value: string): string {
   if (/^\$\w/.test(value)) return `\${${value.slice(1)}}`;
   return value.replace(/[%/?&#+;]/g, encodeURIComponent);

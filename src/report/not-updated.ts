@@ -35,7 +35,7 @@ const CAUSES = {
 };
 
 /** Completes "Not updated, because …". */
-export function wordNoUpdate(reason: NoUpdate): string {
+function wordNoUpdate(reason: NoUpdate): string {
   if (reason.kind === 'unwritable') return `the file cannot be written: ${reason.cause}`;
   if (reason.kind !== 'shared') return CAUSES[reason.kind];
   return `${reason.span.file}:${reason.span.line} includes the same text, and would not be shown to pass with the edit`;

@@ -28,14 +28,16 @@ test('the manual passes', async () => {
   );
 });
 
-test("the README's failure is what the terminal shows", async () => {
-  const [, shown] = /```text\n(error\[[^]*?)```/.exec(readFileSync(join(ROOT, 'README.md'), 'utf8'));
+test("the README's page fails as the README shows", async () => {
+  const readme = readFileSync(join(ROOT, 'README.md'), 'utf8');
+  const [, page, shown] = /````markdown\n([^]*?)````\s+```text\n([^]*?)```/.exec(readme);
+  expect((await doctest(folderWith({ 'docs/planets.md': page }), ['docs/'])).stdout).toContain(shown);
+});
+
+test('the page that init writes passes', async () => {
   const cwd = folderWith();
   await doctest(cwd, ['init']);
-  const example = readFileSync(join(cwd, 'docs/doctest-example.md'), 'utf8');
   expect((await doctest(cwd, ['docs/'])).code).toBe(0);
-  const spoiled = folderWith({ 'docs/planets.md': example.replace('"moons": 2 },', '"moons": 3 },') });
-  expect((await doctest(spoiled, ['docs/'])).stdout).toContain(shown);
 });
 
 test('a wrong response or a failed read goes on, and a failed write blocks what relies on it', async () => {
