@@ -25,6 +25,11 @@ export async function check(args: Arguments, terminal: Terminal): Promise<number
   return (await checkProject(project, args, terminal, new Progress(terminal.stderr))).exitCode;
 }
 
+function stageOf(command: Arguments['command']): typeof run {
+  if (command === 'lint') return lint;
+  return command === 'list' ? list : run;
+}
+
 export async function checkProject(
   project: Project,
   args: Arguments,
@@ -35,7 +40,7 @@ export async function checkProject(
   const { cwd, env, signal } = terminal;
   const outputs = await outputsOf(project.config, terminal);
   const secrets = secretsOf(project.pages.map(({ settings }) => settings));
-  const stage = args.command === 'lint' ? lint : args.command === 'list' ? list : run;
+  const stage = stageOf(args.command);
   const { report, plans } = await stage(project, {
     ...args.job,
     cwd,

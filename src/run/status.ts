@@ -212,8 +212,7 @@ function isShown({ path, value, flag }: HiddenFailure, shown: readonly Expected[
       (found) => wanted.type === 'object' || wanted.type === 'string' || scalarOf(found) === scalarOf(wanted),
     );
   return shown.some((expected) => {
-    if (!('value' in expected))
-      return expected.text.text.includes(`${String(path.at(-1))}`) && expected.kind === 'text';
+    if (!('value' in expected)) return expected.text.text.includes(String(path.at(-1))) && expected.kind === 'text';
     return holds(expected.value, path, value) || (flag !== undefined && holds(expected.value, flag.path, flag.value));
   });
 }
