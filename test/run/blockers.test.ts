@@ -9,7 +9,8 @@ import { planOf, snippetsOf } from '../support/plans.js';
 async function blockedAfter(first, later, isTutorial = true) {
   const [failed, ...rest] = snippetsOf(await planOf([first, ...later].map((text) => request(text)).join('')));
   const blockers = new Blockers(isTutorial);
-  if (failed.steps) blockers.noteRun(failed, { findings: NO_FINDINGS, isAnswered: false, failedWrites: failed.steps });
+  const result = { findings: NO_FINDINGS, exchanges: [], isAnswered: false, failedWrites: failed.steps };
+  if (failed.steps) blockers.noteRun(failed, result);
   else blockers.noteUnreadable(failed);
   return rest.map((snippet) => blockers.outcomeFor(snippet)?.status === 'blocked');
 }
