@@ -32,17 +32,25 @@ export class ResourceKind implements Kind {
   }
 
   async undo(changes: readonly Change[]): Promise<void> {
-    const { definitionAt, wrapIn, stopWith, deleteQuery = '' } = this.resource;
-    for (const { name, was } of changes) {
-      if (was === undefined) {
-        if (stopWith) await this.call('POST', `${this.pathOf(name)}/${stopWith}`).catch(unlessRejected);
-        await this.call('DELETE', this.pathOf(name) + deleteQuery);
-      } else if (definitionAt === undefined) {
-        throw new RejectedCallError(0, `the ${this.noun} ${name} was deleted, and cannot be put back`);
-      } else {
-        await this.call('PUT', this.pathOf(name), wrapIn ? { [wrapIn]: was } : was);
-      }
-    }
+    for (const { name } of changes.filter(({ was }) => was === undefined)) await this.remove(name);
+    // A page may delete all built-in templates. The server stores those that arrive together in one change of its state.
+    const attempts = await Promise.allSettled(
+      changes.filter(({ was }) => was !== undefined).map((change) => this.putBack(change)),
+    );
+    for (const attempt of attempts) if (attempt.status === 'rejected') throw attempt.reason;
+  }
+
+  private async remove(name: string): Promise<void> {
+    const { stopWith, deleteQuery = '' } = this.resource;
+    if (stopWith) await this.call('POST', `${this.pathOf(name)}/${stopWith}`).catch(unlessRejected);
+    await this.call('DELETE', this.pathOf(name) + deleteQuery);
+  }
+
+  private async putBack({ name, was }: Change): Promise<void> {
+    const { definitionAt, wrapIn } = this.resource;
+    if (definitionAt === undefined)
+      throw new RejectedCallError(0, `the ${this.noun} ${name} was deleted, and cannot be put back`);
+    await this.call('PUT', this.pathOf(name), wrapIn ? { [wrapIn]: was } : was);
   }
 
   private async lookUp(names: readonly string[], definitionAt: string): Promise<Items> {
