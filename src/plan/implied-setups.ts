@@ -65,6 +65,7 @@ function setupsFor(sources: QuerySource[], created: QuerySource[], setups: Setup
     const wanted = missing.filter((source) => matchesWildcard(source.name, name));
     const setup = wanted.length > 0 ? setups.get(name) : undefined;
     if (!setup || taken.has(setup) || !wanted.some((source) => supplies(setup, source))) continue;
+    if (wanted.every((source) => source.name !== name) && clashes(setup, taken)) continue;
     taken.add(setup);
     const withOwn = [...created, ...createdBy(setup.steps)];
     found.push(...setupsFor(readByDefinitions(setup.steps), withOwn, setups, taken), setup);
@@ -76,6 +77,12 @@ function setupsFor(sources: QuerySource[], created: QuerySource[], setups: Setup
 function supplies(setup: Setup, source: QuerySource): boolean {
   if (!source.name.includes('*') || setup.diagnostics.some(isError)) return true;
   return createdBy(setup.steps).some((one) => isMatch(source, one));
+}
+
+/** Two setups that make the same index cannot both run, so a pattern takes only the first. */
+function clashes(setup: Setup, taken: ReadonlySet<Setup>): boolean {
+  const theirs = [...taken].flatMap(({ steps }) => createdBy(steps));
+  return createdBy(setup.steps).some((own) => theirs.some((other) => isMatch(own, other)));
 }
 
 function isMatch(wanted: QuerySource, created: QuerySource): boolean {

@@ -202,6 +202,8 @@ describe('implied setups', () => {
     'birds_broken.csv': '"',
     'bird_watcher.console': 'PUT /_ingest/pipeline/watcher\n{}',
     'rings.csv': 'ring\n1',
+    'nests.csv': 'tree\noak',
+    'nests_empty.console': 'PUT /nests',
     'ring_policy.console': 'PUT /_enrich/policy/ring_policy\n{"match": {"indices": "rings"}}',
     'ringed.console': 'PUT /_query/view/ringed\n{"query": "FROM birds, ringed | ENRICH ring_policy"}',
   };
@@ -221,6 +223,10 @@ describe('implied setups', () => {
 
   test('of a pattern are those that create what it matches, or are broken', async () => {
     expect(await implied(fence('esql', 'FROM bird*'))).toEqual(['birds birds_broken']);
+  });
+
+  test('of a pattern do not make one index twice', async () => {
+    expect(await implied(fence('esql', 'FROM nest*'))).toEqual(['nests']);
   });
 
   test('are given to requests that hold a query, unless they must fail', async () => {
