@@ -2,6 +2,7 @@
 import { describe, isRead } from '../api/describe.js';
 import { queryIn } from '../api/query.js';
 import { attempt, isError, type Diagnostic } from '../diagnostics/diagnostic.js';
+import type { Block } from '../extract/page.js';
 import type { Excerpt } from '../source/excerpt.js';
 import { parseAnnotations } from '../syntax/annotations.js';
 import { firstCodeLine } from '../syntax/console.js';
@@ -165,7 +166,7 @@ class Pairer {
     if (status && text.text.trim() === '') return;
 
     const faults: Diagnostic[] = [];
-    const expected = attempt(faults, () => this.read(shown, text, faults));
+    const expected = attempt(faults, () => this.read(shown, text, owner?.step, faults));
     if (certainty === 'marked') this.paired.diagnostics.push(...faults);
     else if (!expected && certainty === 'guessed') {
       const [fault] = faults;
@@ -181,11 +182,10 @@ class Pairer {
     if (owner) askForFormat(owner.step, expected, certainty === 'marked');
   }
 
-  private read({ block, annotations }: Shown, text: Excerpt, warnings: Diagnostic[]): Expected {
-    // Some SQL pages show a table with typed headers and no rule, as the files of Elastic's own tests do.
-    const isBareTable =
-      block.language === 'sql' && !isDrawnTable(text.text) && isResultHeader(firstCodeLine(text.text));
-    const readAs = isBareTable ? { ...block, table: 'dsv' as const } : block;
+  private read(shown: Shown, text: Excerpt, request: RequestStep | undefined, warnings: Diagnostic[]): Expected {
+    const { block, annotations } = shown;
+    const style = /^\s*\|/.test(text.text) ? 'markdown' : 'dsv';
+    const readAs: Block = isBareTable(shown, text.text, request) ? { ...block, table: style } : block;
     return { ...expectedOf(readAs, text, annotations, this.dialect.settings.tripleQuotes, warnings), block };
   }
 
@@ -193,6 +193,16 @@ class Pairer {
     const place = 'block' in what ? what.block.span : (what.trim().lines()[0] ?? what).span();
     this.paired.uncompared.push(uncomparedResponse(place, hint));
   }
+}
+
+/** Whether a code block shows a query's result as cells between pipes, with no rule under the header. */
+function isBareTable({ block, certainty }: Shown, text: string, request: RequestStep | undefined): boolean {
+  const header = firstCodeLine(text);
+  if (block.table || isDrawnTable(text)) return false;
+  if (block.language === 'sql' && isResultHeader(header)) return true;
+  if (!request?.query || /^[{["]/.test(header) || /^(?:[ct]sv|ya?ml)$/.test(block.language)) return false;
+  // In a marked block, untyped cells may be some rows of the server's own text.
+  return header.includes('|') && (certainty === 'guessed' || isResultHeader(header));
 }
 
 function mayAnswerInText(request: RequestStep): boolean {

@@ -93,3 +93,13 @@ test('an sql block is compared with its table, cross-checked, and mended by --up
   const run = await check(cwd);
   expect([problemsOf(run), run.results[0].checks]).toEqual([[], expect.arrayContaining(['response', 'format:csv'])]);
 });
+
+test('a result between pipes with no rule is compared by cell, typed or not', async () => {
+  const pageWith = (moons) =>
+    [`name:keyword | moons:integer\nMars | ${moons}`, `| name | moons |\n| Mars | ${moons} |`]
+      .map((result) => `${fence('esql', 'ROW name = "Mars", moons = 2')}Response:\n\n${fence('', result)}`)
+      .join('');
+  const run = await check(folderWith({ 'right.md': pageWith(2), 'wrong.md': pageWith(3) }));
+  expect(run.statuses).toEqual(['passed', 'passed', 'failed', 'failed']);
+  expect(run.findings.map(({ message }) => message)).toEqual(Array(2).fill('Row 1, column "moons" differs'));
+});
