@@ -58,6 +58,12 @@ try {
   await doctest(['server', 'stop'], docs);
 }
 
+const item = (number) => `- Item ${number} of a long list, with a [link](https://example.com/${number}) in it\n`;
+const list = Array.from({ length: 30_000 }, (_, number) => item(number)).join('');
+writeFileSync(join(docs, 'list.md'), `${list}\n${block('console', 'GET /_search')}`);
+const listed = await doctest(['lint', 'list.md', '--no-cache'], docs);
+console.log(`lint on a Markdown list of ${(list.length / 1e6).toFixed(1)} MB: ${seconds(listed.seconds)}`);
+
 const folders = process.argv.slice(2);
 const copies = join(scratch, 'copies');
 for (let copy = 0; copy < 10; copy++) {

@@ -14,7 +14,8 @@ const shelf = join(cacheFolder(process.env), 'servers');
 mkdirSync(shelf, { recursive: true });
 symlinkSync(shelf, join(scratch, 'servers'));
 
-const BIN = fileURLToPath(new URL('../../dist/cli/bin.js', import.meta.url));
+// BENCH_BIN names the command of another build, to measure it beside this one.
+const BIN = process.env.BENCH_BIN ?? fileURLToPath(new URL('../../dist/cli/bin.js', import.meta.url));
 const MEMORY_PROBE = `data:text/javascript,process.on('exit',()=>console.error('peak',process.resourceUsage().maxRSS))`;
 
 export function start(args, cwd) {
