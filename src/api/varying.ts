@@ -46,6 +46,9 @@ const GENERATED_BY_CLUSTER = ['**.node', '**.node_id', '**.uuid', 'master_node']
 const CLUSTER_GROUPS =
   /^(?:(?:cat|nodes|tasks)\.|cluster\.(?:allocation_explain|state)|snapshot\.(?:get|status)$|indices\.(?:segments|stats))/;
 
+/** How much room the same documents take depends on when their segments were written and merged. */
+const DISK_SIZES = ['**.store_size', '**.store_size_bytes', 'total_store_size', 'total_store_size_bytes', '**.store.size_in_bytes'];
+
 /** A write answers with the number of copies of its shard, which depends on the number of nodes. */
 const COPIES = ['**._shards.total', '**._shards.successful'];
 
@@ -62,6 +65,7 @@ export function variationIn(request: Request): (path: AnswerPath) => Variation |
     ...GENERATED,
     ...(effect === 'query' ? [] : COPIES),
     ...(isOfCluster ? GENERATED_BY_CLUSTER : []),
+    ...(effect === 'inspect' ? DISK_SIZES : []),
   ];
   const idPaths = new Set(generatedIdPatterns(request));
   return (path) => {

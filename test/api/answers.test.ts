@@ -93,6 +93,8 @@ test.each([
   ['POST /a/_doc', '_id', 'in-tutorial'],
   ['POST /_ingest/pipeline/_simulate', 'docs.0.doc._ingest.timestamp', 'in-tutorial'],
   ['GET /a', 'a.settings.index.uuid', 'in-tutorial'],
+  ['GET /_data_stream/a/_stats', 'data_streams.0.store_size_bytes', 'in-tutorial'],
+  ['GET /a/_search', 'aggregations.store_size', undefined],
   ['GET /a', 'a.mappings.properties.uuid', undefined],
   ['GET /_search', 'aggregations.node', undefined],
   ['GET /_search', 'aggregations.top.hits.hits.0._node', 'in-tutorial'],
