@@ -47,7 +47,13 @@ const CLUSTER_GROUPS =
   /^(?:(?:cat|nodes|tasks)\.|cluster\.(?:allocation_explain|state)|snapshot\.(?:get|status)$|indices\.(?:segments|stats))/;
 
 /** How much room the same documents take depends on when their segments were written and merged. */
-const DISK_SIZES = ['**.store_size', '**.store_size_bytes', 'total_store_size', 'total_store_size_bytes', '**.store.size_in_bytes'];
+const DISK_SIZES = [
+  '**.store_size',
+  '**.store_size_bytes',
+  'total_store_size',
+  'total_store_size_bytes',
+  '**.store.size_in_bytes',
+];
 
 /** A write answers with the number of copies of its shard, which depends on the number of nodes. */
 const COPIES = ['**._shards.total', '**._shards.successful'];

@@ -7,7 +7,7 @@ import type { Excerpt } from '../source/excerpt.js';
 import { readJsonValue } from '../syntax/json-parser.js';
 import { JsonError, Scanner } from '../syntax/json-scanner.js';
 import type { Json } from '../syntax/json.js';
-import { placeholderInBody } from '../syntax/placeholders.js';
+import { placeholderIn, placeholderInBody } from '../syntax/placeholders.js';
 import type { CurlCommand } from '../syntax/shell.js';
 import type { RequestStep } from '../syntax/steps.js';
 import { requireSoundEncoding } from './block-text.js';
@@ -32,7 +32,7 @@ export function curlRequests(block: Block, commands: readonly CurlCommand[], war
     return command.addresses.map(({ target }): WrittenRequest => {
       const bare: RequestStep = { kind: 'request', method, target, headers, body: [], span };
       const step = skip || !command.data ? bare : withData(bare, command.data, command.lostLineEnds);
-      return { step, skip, output, hidesAnswer: !command.printsAnswer };
+      return { step, skip: skip ?? placeholderSkip(placeholderIn(step)), output, hidesAnswer: !command.printsAnswer };
     });
   });
 }
@@ -41,8 +41,11 @@ function skipOf({ obstacle, data }: CurlCommand, language: string): Skip | undef
   if (obstacle) return obstacle;
   if (data && isOtherShell(language)) return { kind: 'other-shell' };
   const isJsonOrGap = data && /^\s*(?:[{[<…]|\.\.)/.test(data.text);
-  const placeholder = isJsonOrGap ? placeholderInBody(data.text) : undefined;
-  return placeholder === undefined ? undefined : { kind: 'placeholder', text: placeholder };
+  return isJsonOrGap ? placeholderSkip(placeholderInBody(data.text)) : undefined;
+}
+
+function placeholderSkip(text: string | undefined): Skip | undefined {
+  return text === undefined ? undefined : { kind: 'placeholder', text };
 }
 
 function withData(step: RequestStep, data: Excerpt, lostLineEnds: boolean): RequestStep {

@@ -21,6 +21,10 @@ const HEDGE =
 
 const FAILURE =
   /\b(?:(?:will|would|should|this|it|request|query) (?:\w+ )?(?:fails?|complains?|(?:be|is) rejected)|(?:get|see|receive|return|throw|raise|cause|give|result)s? (?:\w+ ){0,3}(?:error|exception)|(?:won't|will not|does not|doesn't) work)\b/i;
+/** A sentence that says with no condition that the request above it fails. */
+const PLAIN_FAILURE =
+  /^(?![^.]*\b(?:if|when|unless)\b)Th(?:is|e) (?:\w+ )?(?:fails|will fail|(?:is|will be) rejected)\b/;
+const PROVOCATION = /\b(?:supply|send|index|pass|provid|tr[yi])\w* (?:\w+ )?an invalid\b/i;
 /** Such words tell what to do about an error, or how to avoid one, and do not announce one. */
 const ADVICE =
   /\b(?:if (?:you (?:get|see|receive)|(?:this|it|the \w+) fails)|otherwise|without|unless|avoid|no longer|never|(?:not|n't) (?:fail|get|see))\b/i;
@@ -83,7 +87,19 @@ export function isSaidToFail(block: Block, previous: Block | undefined, next: Bl
   const isAboutThis =
     next?.headings.length === 0 && (next.prose.length > 1 || /"(?:type|reason|error)"/.test(next.content.text));
   const after = isAboutThis ? next.prose[0] : undefined;
+  if (PROVOCATION.test(before ?? block.headings.at(-1) ?? '')) return true;
+  if (next?.headings.length !== 0 && PLAIN_FAILURE.test(firstWordsAfter(block))) return true;
   return [before, after].some((line) => FAILURE.test(line ?? '') && !ADVICE.test(line ?? ''));
+}
+
+/** A block knows only the prose above it, so what ends a section is read from the page. */
+function firstWordsAfter({ content, span, lastLine }: Block): string {
+  const { source } = content.range(0, 0);
+  const last = source.file === span.file ? Math.min(lastLine + 4, source.lineCount) : 0;
+  for (let line = lastLine + 1; line <= last; line++) {
+    if (/^\s*[\p{L}#=]/u.test(source.line(line))) return source.line(line).trim();
+  }
+  return '';
 }
 
 /** All that names a block, the nearest first. */

@@ -1,6 +1,6 @@
 /** Finds the marks by which a page shows the form of a request, and leaves its reader to fill it in. */
 
-import { allMembers, scalarOf } from './json.js';
+import { allMembers, scalarsOf } from './json.js';
 import type { Request } from './steps.js';
 
 const IN_TARGET = [
@@ -11,15 +11,18 @@ const IN_TARGET = [
   /(?<=^|\/)\[[A-Za-z_/][\w /<>{}-]*\]|\[\/[\w /<>{}-]*\]/,
   /\.{3}|…/,
   /(?<=^|\/)(?::[a-z]\w*|(?:YOUR|MY)[_-][A-Z_-]+|[A-Z_]+_(?:NAME|ID)|your[A-Z]\w*|[a-z]\w*Here|indexName)(?=[/?]|$)/,
+  // These parameters take numbers, for which a page may write a letter.
+  /(?<=[?&](?:if_seq_no|if_primary_term|version|size|from)=)[A-Z]{1,4}(?=&|$)/,
 ];
+const IN_STRING = [/^<\w*(?:URL|HOST)\w*>$/, /^<[\w -]*(?:scroll[_ -]?id|cursor|pit[_ -]?id)[\w -]*>$/i];
 const STRING_OR_COMMENT = /"""[^]*?"""|"(?:\\.|[^"\\\n])*"|(?:#|\/\/).*|\/\*[^]*?\*\//g;
 const IN_BODY = /\.{2,}|…|<[A-Za-z_][^<>\n]*>|\{\{[\w .-]+\}\}|\$\{\w+\}/;
 
-/** Most strings work whatever they hold, but the server cannot reach a host such as "<REMOTE_URL>". */
+/** Most strings work whatever they hold, but the server cannot use a made-up host or cursor, such as "<REMOTE_URL>". */
 export function placeholderIn({ target, body }: Request): string | undefined {
   const values = body.length === 1 ? body.flatMap((value) => [...allMembers(value)]) : [];
-  const address = values.map(({ value }) => scalarOf(value) ?? '').find((text) => /^<\w*(?:URL|HOST)\w*>$/.test(text));
-  return placeholderInTarget(target) ?? address;
+  const texts = values.flatMap(({ value }) => scalarsOf(value));
+  return placeholderInTarget(target) ?? texts.find((text) => IN_STRING.some((pattern) => pattern.test(text)));
 }
 
 export function placeholderInTarget(target: string): string | undefined {
