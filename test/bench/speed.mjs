@@ -30,19 +30,19 @@ function agreement({ report }) {
 const shuffled = await doctest(['.', '--shuffle'], folder);
 console.log(`shuffled: ${seconds(shuffled.seconds)}, seed ${shuffled.report.seed}, ${agreement(shuffled)}`);
 
-// Failures are never cached, so the second figure leaves out the pages that have any.
+// Failures and snippets that read the clock are never cached, so the second figure leaves out their pages.
 const again = await doctest(['.'], folder);
-const wrong = new Set(
-  whole.report.results.filter(({ status }) => status === 'failed' || status === 'blocked').map(({ file }) => file),
+const ranAgain = new Set(
+  again.report.results.filter(({ status, cached }) => status !== 'skipped' && !cached).map(({ file }) => file),
 );
-const sound = [...new Set(whole.report.results.map(({ file }) => file))].filter((file) => !wrong.has(file));
+const sound = [...new Set(whole.report.results.map(({ file }) => file))].filter((file) => !ranAgain.has(file));
 const cached = await median(5, async () => {
   const run = await doctest(sound, folder);
   if (run.stderr.includes('Starting')) throw new Error('A server was started for cached pages.');
   return run.seconds;
 });
 console.log(
-  `again:    ${seconds(again.seconds)}, ${agreement(again)}; the ${sound.length} pages that pass: ${seconds(cached)}, with no server`,
+  `again:    ${seconds(again.seconds)}, ${agreement(again)}; the ${sound.length} pages that are cached whole: ${seconds(cached)}, with no server`,
 );
 
 const shards = [];
