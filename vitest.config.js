@@ -11,6 +11,8 @@ export default defineConfig({
           include: ['test/**/*.test.ts'],
           exclude: ['test/{end-to-end,docker,browser}/**'],
           testTimeout: 60_000,
+          // Vitest would leave one core idle, which on a small machine is half of them.
+          maxWorkers: '100%',
         },
       },
       {
