@@ -67,7 +67,7 @@ function setupsFor(sources: QuerySource[], created: QuerySource[], setups: Setup
     if (!setup || taken.has(setup) || !wanted.some((source) => supplies(setup, source))) continue;
     if (wanted.every((source) => source.name !== name) && clashes(setup, taken)) continue;
     taken.add(setup);
-    const withOwn = [...created, ...createdBy(setup.steps)];
+    const withOwn = [...created, ...createdBySetup(setup)];
     found.push(...setupsFor(readByDefinitions(setup.steps), withOwn, setups, taken), setup);
   }
   return found;
@@ -76,13 +76,13 @@ function setupsFor(sources: QuerySource[], created: QuerySource[], setups: Setup
 /** A pattern such as `FROM log*` must not pull in a setup that is named `login_user` and creates a user. */
 function supplies(setup: Setup, source: QuerySource): boolean {
   if (!source.name.includes('*') || setup.diagnostics.some(isError)) return true;
-  return createdBy(setup.steps).some((one) => isMatch(source, one));
+  return createdBySetup(setup).some((one) => isMatch(source, one));
 }
 
 /** Two setups that make the same index cannot both run, so a pattern takes only the first. */
 function clashes(setup: Setup, taken: ReadonlySet<Setup>): boolean {
-  const theirs = [...taken].flatMap(({ steps }) => createdBy(steps));
-  return createdBy(setup.steps).some((own) => theirs.some((other) => isMatch(own, other)));
+  const theirs = [...taken].flatMap(createdBySetup);
+  return createdBySetup(setup).some((own) => theirs.some((other) => isMatch(own, other)));
 }
 
 function isMatch(wanted: QuerySource, created: QuerySource): boolean {
@@ -92,6 +92,15 @@ function isMatch(wanted: QuerySource, created: QuerySource): boolean {
 function createdInScenario({ before, snippets }: Scenario): QuerySource[] {
   const setups = [...before, ...snippets.flatMap((snippet) => snippet.setups)];
   return [...setups, ...snippets.filter(({ skip }) => !skip)].flatMap(({ steps }) => createdBy(steps ?? []));
+}
+
+const createdBySetups = new WeakMap<Setup, QuerySource[]>();
+
+/** A pattern holds each setup against all the others, and a setup may have thousands of documents to look through. */
+function createdBySetup(setup: Setup): QuerySource[] {
+  const created = createdBySetups.get(setup) ?? createdBy(setup.steps);
+  createdBySetups.set(setup, created);
+  return created;
 }
 
 function createdBy(steps: readonly Step[]): QuerySource[] {
