@@ -14,7 +14,7 @@ import { embeddedRequests, esqlRequests, isEsql, sqlRequests } from './queries.j
 import { syntaxLabelOf } from './prose.js';
 import type { PageBlock } from './roles.js';
 import { requestLinesOf, startsAsShellSession } from './spellings.js';
-import type { Written } from './written.js';
+import { placeholderSkip, type Written } from './written.js';
 
 /** Gives the steps of a block, or why it has none. Throws a `Problem` at the first fault. */
 export function readRequests(group: Group, dialect: Dialect, warnings: Diagnostic[]): Written[] | Skip {
@@ -74,8 +74,8 @@ function consoleSteps(text: Excerpt, request: PageBlock, { settings }: Dialect):
   return steps.map((step): Written => {
     if (step.kind !== 'request') return { step };
     if (/^\/?kbn:/.test(step.target)) return { step, skip: { kind: 'kibana' } };
-    const placeholder = placeholders.get(step) ?? (isAnnotated ? undefined : placeholderIn(step));
-    if (placeholder !== undefined) return { step, skip: { kind: 'placeholder', text: placeholder } };
+    const skip = placeholderSkip(placeholders.get(step) ?? (isAnnotated ? undefined : placeholderIn(step)));
+    if (skip) return { step, skip };
     if (spelling === 'http' && step.body.length === 0 && describe(step).isNdjson)
       return { step, skip: { kind: 'no-body' } };
     return { step, output: outputs.get(step) };

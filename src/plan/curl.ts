@@ -13,7 +13,7 @@ import type { RequestStep } from '../syntax/steps.js';
 import { requireSoundEncoding } from './block-text.js';
 import { isOtherShell } from './languages.js';
 import type { Skip } from './model.js';
-import type { WrittenRequest } from './written.js';
+import { placeholderSkip, type WrittenRequest } from './written.js';
 
 /** Throws a `Problem` at the first fault. */
 export function curlRequests(block: Block, commands: readonly CurlCommand[], warnings: Diagnostic[]): WrittenRequest[] {
@@ -42,10 +42,6 @@ function skipOf({ obstacle, data }: CurlCommand, language: string): Skip | undef
   if (data && isOtherShell(language)) return { kind: 'other-shell' };
   const isJsonOrGap = data && /^\s*(?:[{[<…]|\.\.)/.test(data.text);
   return isJsonOrGap ? placeholderSkip(placeholderInBody(data.text)) : undefined;
-}
-
-function placeholderSkip(text: string | undefined): Skip | undefined {
-  return text === undefined ? undefined : { kind: 'placeholder', text };
 }
 
 function withData(step: RequestStep, data: Excerpt, lostLineEnds: boolean): RequestStep {

@@ -11,7 +11,7 @@ import { parseSql } from '../syntax/sql.js';
 import type { Request, RequestStep } from '../syntax/steps.js';
 import type { Skip } from './model.js';
 import { syntaxLabelOf } from './prose.js';
-import type { WrittenRequest } from './written.js';
+import { placeholderSkip, type WrittenRequest } from './written.js';
 
 /** `[, …]`, `[OPTIONAL]`, `...` and `<name>`, as syntax summaries write them. `[METADATA _id]` is the syntax of 8.12. */
 const ESQL_PLACEHOLDER =
@@ -39,10 +39,7 @@ export function esqlRequests(
 export function embeddedRequests(text: Excerpt, language: string): WrittenRequest[] {
   return embeddedQueries(text, language).map(({ query, interpolation }) => ({
     step: stepOf(esqlRequest, query),
-    skip:
-      interpolation === undefined
-        ? whyNotAQuery(query, ESQL_PLACEHOLDER.test(codeOf(query.text, 'esql')))
-        : { kind: 'placeholder', text: interpolation },
+    skip: placeholderSkip(interpolation) ?? whyNotAQuery(query, ESQL_PLACEHOLDER.test(codeOf(query.text, 'esql'))),
   }));
 }
 
@@ -128,6 +125,5 @@ function requireFragment(query: Excerpt, code: string, first: string): void {
 }
 
 function unboundParameterIn(code: string): Skip | undefined {
-  const parameter = PARAMETER.exec(code)?.[0];
-  return parameter === undefined ? undefined : { kind: 'placeholder', text: parameter };
+  return placeholderSkip(PARAMETER.exec(code)?.[0]);
 }

@@ -18,3 +18,7 @@ export type WrittenRequest = Written<RequestStep>;
 export function isRequest(written: Written): written is WrittenRequest {
   return written.step.kind === 'request';
 }
+
+export function placeholderSkip(text: string | undefined): Skip | undefined {
+  return text === undefined ? undefined : { kind: 'placeholder', text };
+}
