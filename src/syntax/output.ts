@@ -83,7 +83,7 @@ function statusIn(match: RegExpExecArray, group: number, text: Excerpt): At<numb
 }
 
 /** Leaves out the blank lines at both ends, and keeps the last line end. */
-export function withoutBlankLines(text: Excerpt): Excerpt {
+function withoutBlankLines(text: Excerpt): Excerpt {
   const start = /^\s*\n/.exec(text.text)?.[0].length ?? 0;
   const lastLineEnd = text.text.indexOf('\n', text.text.trimEnd().length);
   return text.slice(start, lastLineEnd === -1 ? text.text.length : Math.max(lastLineEnd + 1, start));

@@ -49,7 +49,7 @@ const DECORATIONS = [
   /^\[(?<inner>[^\]]+)\]\([^)]*\)$/,
 ];
 
-export function isTableRule(line: string): boolean {
+function isTableRule(line: string): boolean {
   return /^[\s|:+]*-[\s|:+-]*$/.test(line);
 }
 
