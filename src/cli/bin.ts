@@ -1,5 +1,9 @@
 #!/usr/bin/env node
-import { main } from './main.js';
+import { createRequire } from 'node:module';
+import { BUNDLE, ownFile } from '../source/own-files.js';
+import type * as Command from './main.js';
+
+const { main } = createRequire(import.meta.url)(ownFile(BUNDLE)) as typeof Command;
 
 /** How long an interrupted run may take to tidy up. After that, the clean-up processes remove the servers. */
 const GRACE_MS = 8000;

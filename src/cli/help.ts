@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { ownFile } from '../source/own-files.js';
 import { FLAG_GROUPS, FLAG_NAMES, FLAGS, type FlagName } from './flags.js';
 
 const WIDTH = 80;
@@ -14,7 +15,7 @@ const COMMANDS = `Runs the Elasticsearch requests in your docs, and checks the a
 const EXIT_CODES = 'Exit code 0 all well, 1 the docs are wrong, 2 usage or refusal, 3 no server';
 
 export function ownPackage(): { name: string; version: string } {
-  const text = readFileSync(new URL('../../package.json', import.meta.url), 'utf8');
+  const text = readFileSync(ownFile('package.json'), 'utf8');
   return JSON.parse(text) as { name: string; version: string };
 }
 

@@ -13,6 +13,15 @@ import type { Arguments } from './arguments.js';
 import { ownPackage } from './help.js';
 import { hasColour, type Terminal } from './terminal.js';
 
+const REPORTERS: Record<ReporterName, () => Promise<{ render: Reporter }>> = {
+  terminal: () => import('../report/reporters/terminal.js'),
+  json: () => import('../report/reporters/json.js'),
+  junit: () => import('../report/reporters/junit.js'),
+  github: () => import('../report/reporters/github.js'),
+  sarif: () => import('../report/reporters/sarif.js'),
+  html: () => import('../report/reporters/html.js'),
+};
+
 export interface Output {
   name: ReporterName;
   /** The file to write. Without one, the report goes to standard output. */
@@ -62,7 +71,7 @@ export async function writeReports(
     });
 
   for (const { name, path } of outputs) {
-    const { render } = (await import(`../report/reporters/${name}.js`)) as { render: Reporter };
+    const { render } = await REPORTERS[name]();
     const rendered = render(report, { ...view, hasColour: path === undefined && hasColour(terminal) });
     const text = name === 'terminal' && env.GITHUB_ACTIONS ? withoutWorkflowCommands(rendered) : rendered;
     if (path === undefined) await write('the report', print(text, terminal));

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { DURATION } from '../syntax/duration.js';
 import { compileJavaRegex } from '../syntax/java-regex.js';
 import { parseSubstitution } from '../syntax/substitution.js';

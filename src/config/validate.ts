@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { UsageError } from '../diagnostics/errors.js';
 import { RULES } from '../diagnostics/rules.js';
 import { didYouMean } from '../diagnostics/wording.js';

@@ -1,6 +1,6 @@
 // The last step of the build. Editors read its output to complete and check a config file.
 import { writeFileSync } from 'node:fs';
-import { z } from 'zod';
+import * as z from 'zod';
 import { configSchema } from './schema.js';
 
 const schema = { title: 'doctest configuration', ...z.toJSONSchema(configSchema, { target: 'draft-7' }) };

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Config } from '../config/schema.js';
 import { diagnostic, isError, type Diagnostic } from '../diagnostics/diagnostic.js';
 import { causeOf, UsageError } from '../diagnostics/errors.js';

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { UsageError } from '../diagnostics/errors.js';
 import { listOf } from '../diagnostics/wording.js';
 import { groupBy } from './grouping.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { parseStored } from '../config/file.js';
 import { causeOf, UsageError } from '../diagnostics/errors.js';
 import { readSource, reportedName } from '../source/files.js';

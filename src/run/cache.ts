@@ -1,7 +1,6 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { mkdir, readFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { scenarioFingerprint } from '../plan/fingerprint.js';
 import { setupsOf, type Scenario } from '../plan/model.js';
 import { requestsOf } from '../syntax/steps.js';
@@ -9,6 +8,7 @@ import { readsClock } from '../api/varying.js';
 import { writeAtomically } from '../source/files.js';
 import { cacheFolder } from '../config/cache-folder.js';
 import { hashOf } from '../source/hash.js';
+import { BUNDLE, ownFile } from '../source/own-files.js';
 import type { Comparison } from '../compare/comparison.js';
 import type { Outcome } from './outcome.js';
 
@@ -136,9 +136,5 @@ function placesOf({ page, snippets }: Scenario): string {
 
 /** Other code may judge otherwise. The version number would not do, since two commits of a git install share one. */
 function ownCodeHash(): string {
-  const root = fileURLToPath(new URL('..', import.meta.url));
-  const files = readdirSync(root, { recursive: true, encoding: 'utf8' }).filter((name) =>
-    /(?<!\.d)\.[jt]s$/.test(name),
-  );
-  return hashOf(['../package.json', ...files.sort()].map((name) => readFileSync(join(root, name), 'latin1')).join(''));
+  return hashOf(['package.json', BUNDLE].map((name) => readFileSync(ownFile(name), 'latin1')).join(''));
 }

@@ -1,7 +1,7 @@
 import { spawn, type ChildProcessByStdio } from 'node:child_process';
 import { once } from 'node:events';
 import type { Writable } from 'node:stream';
-import { fileURLToPath } from 'node:url';
+import { ownFile } from '../../source/own-files.js';
 
 export type Resource = { processGroup: number } | { containerLabel: string } | { folder: string };
 
@@ -14,8 +14,7 @@ export class Cleanup {
   private readonly exit: Promise<unknown>;
 
   constructor(env: NodeJS.ProcessEnv) {
-    const script = fileURLToPath(new URL('cleanup-main.js', import.meta.url));
-    this.child = spawn(process.execPath, [script], {
+    this.child = spawn(process.execPath, [ownFile('dist/server/own/cleanup-main.js')], {
       detached: true,
       windowsHide: true,
       stdio: ['pipe', 'ignore', 'ignore'],

@@ -7,6 +7,7 @@ import { cacheFolder } from '../../config/cache-folder.js';
 import { ServerError } from '../../diagnostics/errors.js';
 import { shorten } from '../../diagnostics/wording.js';
 import { hashOf } from '../../source/hash.js';
+import { ownFile } from '../../source/own-files.js';
 import type { RunContext } from '../context.js';
 import { filesInZip, unpack } from './archive.js';
 import { distributionFolder, ensureCached, type WorkFolder } from './download-cache.js';
@@ -28,7 +29,7 @@ const FETCHED = 'fetched';
 
 /** By version. */
 export function mavenDistributions(): Record<string, MavenDistribution | undefined> {
-  const text = readFileSync(new URL('../../../containers/artifacts.json', import.meta.url), 'utf8');
+  const text = readFileSync(ownFile('containers/artifacts.json'), 'utf8');
   return JSON.parse(text) as Record<string, MavenDistribution>;
 }
 

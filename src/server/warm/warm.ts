@@ -6,6 +6,7 @@ import { OFFICIAL } from '../../config/choices.js';
 import type { OwnTarget } from '../../config/target.js';
 import { DoctestError, ServerError } from '../../diagnostics/errors.js';
 import { hashOf } from '../../source/hash.js';
+import { ownFile } from '../../source/own-files.js';
 import type { RunContext } from '../context.js';
 import { untilAborted } from '../own/abort.js';
 import type { RunningNode } from '../own/node.js';
@@ -120,7 +121,7 @@ async function startWarm(target: OwnTarget, idleMs: number, context: RunContext)
   // The daemon leaves the working folder, so that the user can delete it.
   const env = { ...context.env, DOCTEST_CACHE_DIR: cacheFolder(context.env) };
   const options = { cwd: '/', env, execArgv: [], detached: true, windowsHide: true };
-  const daemon = fork(new URL('../../isolation/warm/daemon-main.js', import.meta.url), { ...options, stdio: 'ignore' });
+  const daemon = fork(ownFile('dist/isolation/warm/daemon-main.js'), { ...options, stdio: 'ignore' });
   const started = new Promise<WarmServer>((resolve, reject) => {
     daemon.on('error', reject);
     daemon.on('exit', () => reject(new ServerError('The warm server ended before it was up.')));
