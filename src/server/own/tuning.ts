@@ -91,11 +91,14 @@ export function hasModule({ modules }: NodeContents, module: string): boolean {
 const JAVA_OPTIONS = [
   '-XX:+IgnoreUnrecognizedVMOptions',
   '-XX:+UnlockDiagnosticVMOptions',
+  '-XX:+UnlockExperimentalVMOptions',
   // The JVM lives for about a minute, so it gains nothing from the optimizing compiler or from preparing its heap.
   '-XX:TieredStopAtLevel=1',
   '-XX:-AlwaysPreTouch',
   '-XX:-BytecodeVerificationRemote',
   '-XX:MetaspaceSize=256m',
+  // The default table is far too small for the names in a server's classes, which slows the loading of each.
+  '-XX:SymbolTableSize=1048576',
   '-XX:-UsePerfData',
   '-XX:-HeapDumpOnOutOfMemoryError',
   // The distribution's own choice of a collector would clash with ours.
