@@ -89,10 +89,14 @@ async function openBaseline({ config }: Project, { cwd, updateBaseline = false }
 
 async function openSchedule(project: Project, job: Job, baseline: Baseline | undefined): Promise<Schedule> {
   const { bail, workers = 1 } = project.config;
+  // What rewrites a page or the baseline needs the server's answers themselves.
+  const takesKnownFailures = baseline !== undefined && !job.update && !job.updateBaseline;
   return {
     servers: job.kept?.servers ?? new Servers(job),
     cache: job.kept?.cache ?? (await openCache(project, job)),
     workers,
+    keepsFailures: baseline !== undefined,
+    isKnown: takesKnownFailures ? (scenario, outcomes) => !hasNewFailure(scenario, outcomes, baseline) : undefined,
     keepsServers: [job.kept, job.update, job.updateBaseline, job.trySkipped].some(Boolean),
     stopsAt: bail ? (scenario, outcomes) => hasNewFailure(scenario, outcomes, baseline) : undefined,
     signal: job.signal,

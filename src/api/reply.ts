@@ -26,6 +26,11 @@ export class Reply {
     return this.status < 300;
   }
 
+  /** Whether the status blames the server's own condition, and not the request. */
+  get isServerFault(): boolean {
+    return this.status >= 500 || this.status === 408 || this.status === 429;
+  }
+
   get contentType(): string {
     return this.headers['content-type'] ?? '';
   }

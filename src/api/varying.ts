@@ -108,8 +108,17 @@ const DATE_MATH = /"now"|\bnow(?:[+-]\d|\/[yMwdhHms]\b|\|\|)|\{now\b|(?:[:<>=[]|
 const CLOCK_OR_CHANCE =
   /currentTimeMillis|nanoTime|new Date\(\)|\.now\(|_ingest\.timestamp|\b_now\b|Math\.random|new Random\(\)|randomUUID|"random_score":\{\}/;
 
+const readersOfClock = new WeakMap<Request, boolean>();
+
 /** Whether a request depends on the clock or on chance, so that a pass today says nothing of tomorrow. */
 export function readsClock(request: Request): boolean {
+  // A setup may hold megabytes, and is asked about for each scenario that uses it.
+  const reads = readersOfClock.get(request) ?? namesClockOrChance(request);
+  readersOfClock.set(request, reads);
+  return reads;
+}
+
+function namesClockOrChance(request: Request): boolean {
   const query = queryIn(request);
   if (query && isVolatile(query.text, query.language)) return true;
   const { segments, parameters } = parseTarget(request.target);

@@ -41,6 +41,7 @@ export interface Result {
   blockedBy?: { file: string; line: number };
   /** It is skipped only because the run ended before its turn. */
   unreached?: boolean;
+  /** It was not run again, since nothing had changed. A failure is cached only if the baseline lists it. */
   cached: boolean;
   /** What was really checked: `status`, `response`, `format:csv`, `cursor` and so on. */
   checks: string[];

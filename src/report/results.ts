@@ -94,7 +94,7 @@ export function resultOf(snippet: Snippet, scenario: Scenario, outcome: Outcome 
     status,
     reason,
     blockedBy: cause && { file: cause.file, line: cause.line },
-    cached: isCached && status === 'passed',
+    cached: isCached && status === outcome.status,
     checks,
     diagnostics,
     comparisons: differing.length > 0 ? differing : undefined,

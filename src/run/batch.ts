@@ -10,8 +10,11 @@ import { runSetups } from './setups.js';
 
 export interface BatchListener {
   signal: AbortSignal;
-  /** Gets fewer outcomes than snippets when the run ends in the middle of a scenario. Says whether to go on. */
-  onScenario(scenario: Scenario, outcomes: Outcome[]): boolean;
+  /**
+   * Gets fewer outcomes than snippets when the run ends in the middle of a scenario. `isRepeatable` is false when a fault
+   * of the server, or of ours, may be the cause of a failure. Says whether to go on.
+   */
+  onScenario(scenario: Scenario, outcomes: Outcome[], isRepeatable: boolean): boolean;
 }
 
 /** A cluster on which a batch's initial setups have run. */
@@ -26,19 +29,22 @@ export async function runBatch(batch: Batch, cluster: Cluster, listener: BatchLi
   let setUp: SetUp | undefined;
   for (const scenario of batch) {
     const outcomes: Outcome[] = [];
+    let isRepeatable = false;
     try {
       if (!setUp?.isReusable || setUp.session.isLost) setUp = await setUpFor(scenario, cluster, listener.signal);
-      await runScenario(setUp.session.forScenario(scenario), setUp.failure, outcomes);
+      const session = setUp.session.forScenario(scenario);
+      await runScenario(session, setUp.failure, outcomes);
       await cluster.release();
+      isRepeatable = !session.hasMetServerFault;
     } catch (error) {
       if (error instanceof DoctestError || listener.signal.aborted) {
-        listener.onScenario(scenario, outcomes);
+        listener.onScenario(scenario, outcomes, isRepeatable);
         throw error;
       }
       setUp = undefined;
       addInternalError(scenario, outcomes, error);
     }
-    if (!listener.onScenario(scenario, outcomes)) return;
+    if (!listener.onScenario(scenario, outcomes, isRepeatable)) return;
   }
 }
 

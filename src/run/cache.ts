@@ -10,17 +10,17 @@ import { cacheFolder } from '../config/cache-folder.js';
 import { hashOf } from '../source/hash.js';
 import { BUNDLE, ownFile } from '../source/own-files.js';
 import type { Comparison } from '../compare/comparison.js';
-import type { Outcome } from './outcome.js';
+import { hasPassed, type Outcome } from './outcome.js';
 
 const MOST_ENTRIES = 50_000;
 
-interface Passes {
+interface Verdicts {
   outcomes: Outcome[];
-  /** Where the blocks stood, kept only when a warning or a reason refers to a place. */
+  /** Where the blocks stood, kept only when a failure, a warning or a reason refers to a place. */
   places?: string;
 }
 
-/** Remembers passes and parsed outlines for one project. Anything wrong with its file only empties it. */
+/** Remembers outcomes and parsed outlines for one project. Anything wrong with its file only empties it. */
 export class Cache {
   private isChanged = false;
 
@@ -54,19 +54,16 @@ export class Cache {
   };
 
   recall(scenario: Scenario, buildId: string | undefined): Outcome[] | undefined {
-    const found = this.canKeep(buildId) ? (this.get(keyOf(scenario, buildId)) as Passes | undefined) : undefined;
+    const found = this.canKeep(buildId) ? (this.get(keyOf(scenario, buildId)) as Verdicts | undefined) : undefined;
     if (!found || (found.places !== undefined && found.places !== placesOf(scenario))) return undefined;
-    return found.outcomes.map((outcome) => ({ ...outcome, isCached: outcome.status === 'passed' }));
+    return found.outcomes.map((outcome) => ({ ...outcome, isCached: outcome.status !== 'skipped' }));
   }
 
-  /** A scenario with any failure is not kept, and nor is one whose verdict could change with the time of day. */
+  /** A scenario that was cut short is not kept, and nor is one whose verdict could change with the time of day. */
   keep(scenario: Scenario, buildId: string | undefined, outcomes: Outcome[]): void {
-    const hasPassed =
-      outcomes.length === scenario.snippets.length &&
-      outcomes.every(({ status }) => status === 'passed' || status === 'skipped');
-    if (!this.canKeep(buildId) || !hasPassed || dependsOnClock(scenario)) return;
-    const places = outcomes.some(refersToPlace) ? placesOf(scenario) : undefined;
-    this.set(keyOf(scenario, buildId), { outcomes: outcomes.map(withoutDetails), places } satisfies Passes);
+    if (!this.canKeep(buildId) || outcomes.length < scenario.snippets.length || dependsOnClock(scenario)) return;
+    const places = !hasPassed(outcomes) || outcomes.some(refersToPlace) ? placesOf(scenario) : undefined;
+    this.set(keyOf(scenario, buildId), { outcomes: outcomes.map(withoutDetails), places } satisfies Verdicts);
   }
 
   async save(): Promise<void> {
@@ -79,7 +76,7 @@ export class Cache {
       .catch(() => undefined);
   }
 
-  /** Another's cluster has no build id, and its passes are not kept beyond the process. */
+  /** Another's cluster has no build id, and its outcomes are not kept beyond the process. */
   private canKeep(buildId: string | undefined): boolean {
     return this.entries !== undefined && (buildId !== undefined || !this.file);
   }
@@ -104,26 +101,29 @@ function dependsOnClock(scenario: Scenario): boolean {
 }
 
 function refersToPlace({ diagnostics, comparisons }: Outcome): boolean {
-  return diagnostics.length > 0 || comparisons.some(hasWarnings);
+  return diagnostics.length > 0 || comparisons.some(hasFindings);
 }
 
-/** In a snippet that passed, a difference is one that the page allows for, and so a warning. */
-function hasWarnings({ caveats, differences }: Comparison): boolean {
+function hasFindings({ caveats, differences }: Comparison): boolean {
   return caveats.length + differences.length > 0;
 }
 
-/** Leaves out what no report of a pass shows. */
+/** Leaves out what no report shows. */
 function withoutDetails(outcome: Outcome): Outcome {
-  const comparisons = outcome.comparisons.filter(hasWarnings);
-  return { ...outcome, comparisons, mismatches: [], answer: undefined, durationMs: undefined };
+  const comparisons = outcome.comparisons.filter(hasFindings);
+  return { ...outcome, comparisons, mismatches: [], replies: undefined, answer: undefined, durationMs: undefined };
 }
 
 function keyOf(scenario: Scenario, buildId: string | undefined): string {
   return hashOf([scenarioFingerprint(scenario), buildId ?? scenario.settings.target]);
 }
 
-function placesOf({ page, snippets }: Scenario): string {
+function placesOf(scenario: Scenario): string {
+  const { page, snippets } = scenario;
   return hashOf([
+    setupsOf(scenario).map(({ steps, responses }) =>
+      [...steps, ...responses.map(({ block }) => block)].map(({ span }) => span),
+    ),
     page.source.file,
     [page.source, ...page.parts].map(({ text }) => text),
     snippets.map(({ block, responses }) => [

@@ -74,6 +74,11 @@ export function isWrong({ diagnostics, comparisons, inconsistencies }: Findings)
   return comparisons.some(isFailing) || inconsistencies.length > 0 || diagnostics.some(isError);
 }
 
+/** Whether none of a scenario's outcomes is a failure. */
+export function hasPassed(outcomes: readonly Outcome[]): boolean {
+  return outcomes.every(({ status }) => status === 'passed' || status === 'skipped');
+}
+
 /** The outcome of a snippet of which nothing was sent. */
 export function notRun(
   status: Exclude<Outcome['status'], 'passed'>,

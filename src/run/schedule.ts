@@ -6,7 +6,7 @@ import type { PagePlan, Scenario } from '../plan/model.js';
 import { hashOf } from '../source/hash.js';
 import type { BatchListener } from './batch.js';
 import type { Cache } from './cache.js';
-import { notRun, type Outcome, type Outcomes } from './outcome.js';
+import { hasPassed, notRun, type Outcome, type Outcomes } from './outcome.js';
 import type { Servers } from './servers.js';
 
 export interface Schedule {
@@ -15,6 +15,10 @@ export interface Schedule {
   workers: number;
   /** Says of a scenario's outcomes whether the run ends there. */
   stopsAt?(scenario: Scenario, outcomes: readonly Outcome[]): boolean;
+  /** Whether failures are cached too, as they are when there is a baseline that may list them. */
+  keepsFailures: boolean;
+  /** Says of a scenario's cached outcomes whether all its failures are known. Any other failure is run again. */
+  isKnown?(scenario: Scenario, outcomes: readonly Outcome[]): boolean;
   /** Whether servers stay up for a later run. */
   keepsServers: boolean;
   signal?: AbortSignal;
@@ -88,12 +92,13 @@ class Collector {
   }
 }
 
-/** The outcomes of a scenario that needs no server, because nothing in it is sent or because it has passed before. */
-async function knownOutcomes(scenario: Scenario, { servers, cache }: Schedule): Promise<Outcome[] | undefined> {
+/** The outcomes of a scenario that needs no server, because nothing in it is sent or because the cache has them. */
+async function knownOutcomes(scenario: Scenario, schedule: Schedule): Promise<Outcome[] | undefined> {
   const { snippets, settings } = scenario;
-  if (snippets.some(({ skip, steps }) => steps && !skip))
-    return cache.recall(scenario, await servers.buildId(settings.target));
-  return snippets.map(({ skip }) => (skip ? notRun('skipped', { kind: 'skip', skip }) : notRun('failed')));
+  if (!snippets.some(({ skip, steps }) => steps && !skip))
+    return snippets.map(({ skip }) => (skip ? notRun('skipped', { kind: 'skip', skip }) : notRun('failed')));
+  const cached = schedule.cache.recall(scenario, await schedule.servers.buildId(settings.target));
+  return cached && (hasPassed(cached) || schedule.isKnown?.(scenario, cached)) ? cached : undefined;
 }
 
 function groupByTarget(scenarios: readonly Scenario[]): Iterable<{ target: Target; own: Scenario[] }> {
@@ -111,7 +116,7 @@ function groupByTarget(scenarios: readonly Scenario[]): Iterable<{ target: Targe
 async function runOnTarget(
   target: Target,
   scenarios: readonly Scenario[],
-  { servers, cache, workers, signal }: Schedule,
+  { servers, cache, workers, keepsFailures, signal }: Schedule,
   collector: Collector,
 ): Promise<void> {
   const buildId = await servers.buildId(target);
@@ -123,8 +128,8 @@ async function runOnTarget(
   const failure = new AbortController();
   const listener: BatchListener = {
     signal: signal ? AbortSignal.any([failure.signal, signal]) : failure.signal,
-    onScenario(scenario, outcomes) {
-      cache.keep(scenario, buildId, outcomes);
+    onScenario(scenario, outcomes, isRepeatable) {
+      if (hasPassed(outcomes) || (keepsFailures && isRepeatable)) cache.keep(scenario, buildId, outcomes);
       collector.add(scenario, outcomes);
       return collector.goesOn;
     },

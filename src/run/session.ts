@@ -33,6 +33,8 @@ export class Session {
   readonly variables = new Map<string, Json>();
   /** The page's last request, unless it could not be filled in. */
   lastSent: Request | undefined;
+  /** Whether the server failed in a way that says nothing of the page, and may not do so the next time. */
+  hasMetServerFault = false;
   private readonly ids: GeneratedIds = { byShown: new Map(), unshown: new Set() };
 
   constructor(
@@ -46,6 +48,7 @@ export class Session {
   forScenario(scenario: Scenario): Session {
     const session = new Session(this.cluster, scenario, this.signal, this.history);
     for (const [name, value] of this.variables) session.variables.set(name, value);
+    session.hasMetServerFault = this.hasMetServerFault;
     return session;
   }
 
@@ -83,6 +86,7 @@ export class Session {
         timeoutMs: this.scenario.settings.timeoutMs,
         signal: this.signal,
       });
+      this.hasMetServerFault ||= reply.isServerFault;
       if (!isRead(request)) this.history.writes.push(request);
       return reply;
     } catch (error) {
@@ -138,6 +142,7 @@ export class Session {
       });
     }
     if (!(error instanceof NoAnswerError)) return error;
+    this.hasMetServerFault = true;
     if (error.kind === 'too-large')
       return new Problem('response-too-large', span, `The answer was dropped: ${error.message}`);
     this.history.isLost = true;

@@ -18,7 +18,7 @@ const TREE = {
 const cached = async (cwd, args = [], env = {}) => digest(await doctest(cwd, [...args, '--reporter', 'json'], env));
 const marks = ({ results }) => results.map(({ status, cached }) => (cached ? 'cached' : status));
 
-test('a pass is remembered until its page, setup, include or config changes, and a failure never', async () => {
+test('a pass is remembered until its page, setup, include or config changes, and a new failure never', async () => {
   const cwd = folderWith(TREE);
   const after = async (files) => marks(await cached(writeFiles(cwd, files)));
   expect(await after({})).toEqual(['passed', 'passed', 'passed']);
@@ -42,6 +42,34 @@ test('a cached run starts no server, another server starts afresh, and a damaged
   const file = join(env.DOCTEST_CACHE_DIR, 'results', readdirSync(join(env.DOCTEST_CACHE_DIR, 'results'))[0]);
   writeFileSync(file, readFileSync(file, 'utf8').replaceAll('"passed"', '"skipped"'));
   expect(marks(await cached(cwd, [], env))).toEqual(['passed', 'passed', 'passed']);
+});
+
+test('a failure is remembered only while the baseline lists it, and is reported as it was', async () => {
+  const cwd = folderWith({ ...TREE, 'a.md': count(7), 'c.md': request('PUT /C') + request('GET /C/_count') });
+  const gate = (files, ...args) =>
+    cached(writeFiles(cwd, files), ['a.md', 'c.md', '--baseline', 'known.json', ...args]);
+  const findingsOf = ({ results }) => results.map((result) => ({ ...result, cached: 0, durationMs: 0 }));
+  expect(marks(await gate({}, '--update-baseline'))).toEqual(['failed', 'failed', 'blocked']);
+  const again = await gate({});
+  expect([again.code, marks(again)]).toEqual([0, ['cached', 'cached', 'cached']]);
+  expect(findingsOf(again)).toEqual(findingsOf(await gate({}, '--no-cache')));
+
+  expect(marks(await cached(cwd, ['a.md']))).toEqual(['failed']);
+  expect(marks(await gate({}, '--update-baseline'))).toEqual(['failed', 'failed', 'blocked']);
+  expect((await gate({}, '--update', '--dry-run')).report.patch).toContain('"count": 1');
+  const moved = await gate({ 'a.md': `Prose.\n\n${count(7)}` });
+  expect([marks(moved)[0], moved.findings[0].line]).toEqual(['failed', again.findings[0].line + 2]);
+  const otherAnswer = await gate({ 'setups/one.console': 'PUT /a\n' });
+  expect([otherAnswer.code, marks(otherAnswer)]).toEqual([1, ['failed', 'cached', 'cached']]);
+  const unlisted = await gate({ 'known.json': { version: 2, failures: [] } });
+  expect([unlisted.code, marks(unlisted)]).toEqual([1, ['failed', 'failed', 'blocked']]);
+});
+
+test('a known failure that a time-out of the server caused is run again', async () => {
+  const cwd = folderWith({ 'a.md': request('GET /_cluster/health?wait_for_nodes=2&timeout=1ms') });
+  await cached(cwd, ['--baseline', 'known.json', '--update-baseline']);
+  const again = await cached(cwd, ['--baseline', 'known.json']);
+  expect([again.code, marks(again)]).toEqual([0, ['failed']]);
 });
 
 test('--changed follows setups and includes', async () => {
