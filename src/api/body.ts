@@ -3,10 +3,19 @@ import type { Request } from '../syntax/steps.js';
 import { describe } from './describe.js';
 import { MULTI_SEARCHES } from './effects.js';
 
+/** A setup's documents are sent once for each state that has them, so their text is kept. */
+const printed = new WeakMap<Json, string>();
+
+function lineOf(value: Json): string {
+  const line = printed.get(value) ?? printJson(value);
+  printed.set(value, line);
+  return line;
+}
+
 /** The body as it goes over the wire. */
 export function bodyText(request: Request): string | undefined {
   if (request.rawBody !== undefined) return request.rawBody;
-  const lines = request.body.map((value) => printJson(value));
+  const lines = request.body.map(lineOf);
   if (lines.length === 0) return undefined;
   return lines.length > 1 || describe(request).isNdjson ? `${lines.join('\n')}\n` : lines[0];
 }

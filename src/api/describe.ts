@@ -26,22 +26,19 @@ export interface Description {
   module?: string;
 }
 
-/** What a request line says. */
-type Routed = Pick<Description, 'path' | 'parameters'> & { route?: Route };
-
 const INDEX_WRITES = new Set([...HARMLESS_WRITES, ...DOCUMENT_WRITES, ...INDEX_CREATIONS, ...INDEX_CHANGES]);
 
-/** The most request lines whose routes are remembered. */
+/** The most request lines whose descriptions are remembered. */
 const MOST_REMEMBERED = 10_000;
-const remembered = new Map<string, Routed>();
+const remembered = new Map<string, Description>();
 
 /** Says which API a request calls, and what it can do. This is the only place that matches a path. */
 export function describe(request: Request): Description {
-  const { route, path, parameters } = routed(request);
-  if (!route) return { path, parameters, effect: isGet(request.method) ? 'inspect' : 'cluster', isNdjson: false };
-  const { api } = route;
-  const effect = effectOf(request, route, path);
-  return { api, path, parameters, effect, isNdjson: APIS[api].isNdjson ?? false, module: moduleOf(api) };
+  const ofLine = rememberedFor(request);
+  const [body] = request.body;
+  // An asynchronous query keeps its result in a system index.
+  const isStored = get(body, 'keep_on_completion') ?? get(body, 'wait_for_completion_timeout');
+  return isStored && ofLine.api && QUERIES.includes(ofLine.api) ? { ...ofLine, effect: 'indices' } : ofLine;
 }
 
 export function isRead(request: Request): boolean {
@@ -50,17 +47,25 @@ export function isRead(request: Request): boolean {
 }
 
 /** Each request is described a dozen times on its way through a run, so the result is remembered. */
-function routed({ method, target }: Request): Routed {
+function rememberedFor({ method, target }: Request): Description {
   const line = `${method} ${target}`;
   const known = remembered.get(line);
   if (known) return known;
-  const { segments: spelled, parameters } = parseTarget(target);
-  const segments = withoutXpackPrefix(spelled);
-  const route = routesMatching(segments).find(({ methods }) => methods.includes(method));
-  const found = { route, path: route ? pathParameters(route, segments) : {}, parameters };
+  const found = describeLine(method, target);
   if (remembered.size === MOST_REMEMBERED) remembered.clear();
   remembered.set(line, found);
   return found;
+}
+
+function describeLine(method: string, target: string): Description {
+  const { segments: spelled, parameters } = parseTarget(target);
+  const segments = withoutXpackPrefix(spelled);
+  const route = routesMatching(segments).find(({ methods }) => methods.includes(method));
+  if (!route) return { path: {}, parameters, effect: isGet(method) ? 'inspect' : 'cluster', isNdjson: false };
+  const { api } = route;
+  const path = pathParameters(route, segments);
+  const effect = effectOf(method, api, path);
+  return { api, path, parameters, effect, isNdjson: APIS[api].isNdjson ?? false, module: moduleOf(api) };
 }
 
 function isGet(method: string): boolean {
@@ -76,15 +81,13 @@ function pathParameters(route: Route, segments: readonly string[]): Description[
   return path;
 }
 
-function effectOf({ method, body: [body] }: Request, { api }: Route, path: Description['path']): Effect {
+function effectOf(method: string, api: ApiName, path: Description['path']): Effect {
   if (INDEX_WRITES.has(api)) return 'indices';
   // This GET creates a token.
   if (api === 'security.enroll_kibana') return 'cluster';
   // From 8.0 on, `POST /logs/_doc/_search` is no search: it writes a document with the id `_search`.
   if (method === 'POST' && path.type === '_doc') return 'indices';
   if (!QUERIES.includes(api)) return isGet(method) || INSPECTIONS.includes(api) ? 'inspect' : 'cluster';
-  // An asynchronous query keeps its result in a system index.
-  if (get(body, 'keep_on_completion') ?? get(body, 'wait_for_completion_timeout')) return 'indices';
   // With no index in the path, definitions include those of the indices that other reads make, such as `.tasks`.
   const readsAllDefinitions = path.index === undefined && /^indices\.(?:get|exists)/.test(api);
   return readsAllDefinitions ? 'inspect' : 'query';

@@ -98,7 +98,9 @@ export function routesMatching(segments: readonly string[]): Route[] {
   trees.set(start, tree);
   let branches = [tree];
   for (const segment of segments) {
-    branches = branches.flatMap(({ literals, parameter }) => [literals.get(segment) ?? [], parameter ?? []].flat());
+    const next: (Branch | undefined)[] = [];
+    for (const { literals, parameter } of branches) next.push(literals.get(segment), parameter);
+    branches = next.filter((branch) => branch !== undefined);
   }
   const fits = (route: Route): boolean => route.segments.every((part, at) => canStandFor(part, segments[at] ?? '', at));
   return branches.flatMap(({ routes }) => routes).filter(fits);

@@ -1,10 +1,10 @@
 /** What makes the answer to a request differ from run to run. */
-import { get, printJson, scalarOf } from '../syntax/json.js';
+import { get, scalarOf } from '../syntax/json.js';
 import { isVolatile } from '../syntax/query.js';
 import type { Request } from '../syntax/steps.js';
 import { parseTarget } from '../syntax/url.js';
 import { fitsPattern, valuesAt, type AnswerPath } from './answer-paths.js';
-import { bulkActions } from './body.js';
+import { bodyText, bulkActions } from './body.js';
 import { describe } from './describe.js';
 import { queryIn } from './query.js';
 import type { Reply } from './reply.js';
@@ -122,6 +122,6 @@ function namesClockOrChance(request: Request): boolean {
   const query = queryIn(request);
   if (query && isVolatile(query.text, query.language)) return true;
   const { segments, parameters } = parseTarget(request.target);
-  const texts = [...segments, ...parameters.values(), ...request.body.map((value) => printJson(value))];
+  const texts = [...segments, ...parameters.values(), bodyText(request) ?? ''];
   return texts.some((text) => DATE_MATH.test(text) || CLOCK_OR_CHANCE.test(text));
 }

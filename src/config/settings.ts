@@ -45,10 +45,14 @@ export interface Settings extends Location {
   ofPage(path: string): Promise<Settings>;
 }
 
+type Merged = Pick<Settings, 'target' | 'targets'> & { config: Config };
+
 /** Finds each page's config file, and lays environment, file, overrides and flags over each other, in that order. */
 export class Configuration {
   private readonly files = new Map<string, Promise<Config>>();
   private readonly locations = new Map<string, Location>();
+  /** By config file and overrides. Most pages of a tree share one. */
+  private readonly merged = new Map<string, Merged>();
   private readonly matchers = new Map<string, picomatch.Matcher>();
   private readonly environment: Config;
   private readonly flags: Config;
@@ -75,16 +79,16 @@ export class Configuration {
     const file = await this.read(location.configPath);
     const name = reportedName(path, location.configPath ? dirname(location.configPath) : this.cwd);
     const overrides = (file.overrides ?? []).filter(({ files }) => this.matches(name, files));
-    const config = mergeLayers([this.environment, file, ...overrides, this.flags]);
-    this.checkFolders(config);
-    const [first, ...others] = configPerServer(config);
-    const target = targetOf(first, this.env);
+    const key = [location.configPath, ...overrides.map((override) => file.overrides?.indexOf(override))].join();
+    const merged = this.merged.get(key) ?? this.merge([this.environment, file, ...overrides, this.flags]);
+    this.merged.set(key, merged);
+    const { config, target, targets } = merged;
     return {
       root: location.root,
       configPath: location.configPath,
       setups: config.setups ?? location.setups,
       target,
-      targets: [target, ...others.map((other) => targetOf(other, this.env))],
+      targets,
       languages: config.languages,
       continues: config.continues,
       mode: config.mode ?? 'auto',
@@ -100,6 +104,14 @@ export class Configuration {
       isExcluded: this.matches(name, file.exclude ?? []),
       ofPage: (other) => this.forPage(other),
     };
+  }
+
+  private merge(layers: readonly Config[]): Merged {
+    const config = mergeLayers(layers);
+    this.checkFolders(config);
+    const [first, ...others] = configPerServer(config);
+    const target = targetOf(first, this.env);
+    return { config, target, targets: [target, ...others.map((other) => targetOf(other, this.env))] };
   }
 
   /** A glob that names a folder matches all that is in it. */

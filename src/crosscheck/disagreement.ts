@@ -24,7 +24,8 @@ function inHeader({ columns }: QueryResult, names: readonly string[]): Disagreem
 }
 
 function inRows(reference: QueryResult, answer: Answer, { isSorted, mayEndEarly }: RowRules): Disagreement | undefined {
-  const agree = (row: number, partner: number): boolean => wrongColumns(reference, partner, answer, row).length === 0;
+  const agree = (row: number, partner: number): boolean =>
+    wrongColumns(reference, partner, answer, row).next().done === true;
   const pairing = pairRows(answer.rows.length, reference.rows.length, agree, isSorted ? (row) => row : undefined);
   const unpaired = pairing.partners.indexOf(undefined);
   if (unpaired !== -1) return inUnpairedRow(reference, answer, unpaired, pairing);
@@ -38,7 +39,7 @@ function inRows(reference: QueryResult, answer: Answer, { isSorted, mayEndEarly 
 
 /** Tells a row too many from a row with a wrong cell. */
 function inUnpairedRow(reference: QueryResult, answer: Answer, row: number, pairing: Pairing): Disagreement {
-  const distance = (own: number, other: number): number => wrongColumns(reference, other, answer, own).length;
+  const distance = (own: number, other: number): number => [...wrongColumns(reference, other, answer, own)].length;
   const partner = withClosest(pairing, distance).partners[row];
   const cells = (answer.rows[row] ?? []).map(({ shown }) => shown);
   const isRepeated = reference.rows.some((_, other) => distance(row, other) === 0);
@@ -50,11 +51,16 @@ function inUnpairedRow(reference: QueryResult, answer: Answer, row: number, pair
   return { kind: 'cell', row, column, name, found: cells[column], wanted: wanted && printJson(wanted) };
 }
 
-function wrongColumns({ columns, rows }: QueryResult, referenceRow: number, answer: Answer, row: number): number[] {
+/** They come one at a time, since pairing rows needs only the first. */
+function* wrongColumns(
+  { columns, rows }: QueryResult,
+  referenceRow: number,
+  answer: Answer,
+  row: number,
+): Generator<number> {
   const cells = answer.rows[row] ?? [];
-  const all = Array.from({ length: Math.max(cells.length, columns.length) }, (_, column) => column);
-  return all.filter((column) => {
+  for (let column = 0; column < Math.max(cells.length, columns.length); column++) {
     const value = rows[referenceRow]?.[column];
-    return !value || !cells[column]?.agrees(value, columns[column]?.type ?? '');
-  });
+    if (!value || !cells[column]?.agrees(value, columns[column]?.type ?? '')) yield column;
+  }
 }

@@ -1,3 +1,4 @@
+import { bodyText } from '../api/body.js';
 import { describe } from '../api/describe.js';
 import { ReferenceFault, resolve, type Variables } from '../compare/references.js';
 import { Problem } from '../diagnostics/diagnostic.js';
@@ -24,13 +25,14 @@ export function filledIn(step: RequestStep, shown: readonly Expected[], variable
   const textFor = (spelled: string): string => scalarOf(resolve(spelled, variables)) ?? spelled;
   const encodedFor = (spelled: string): string =>
     textFor(spelled) === spelled ? spelled : encodeURIComponent(textFor(spelled));
+  const mayRefer = bodyText(step)?.includes('$');
   try {
     const filledTarget = target.replace(/\$\{[^{}]*\}/g, textFor).replace(/(?<=[/=]|^)\$\w[^/?&]*/g, encodedFor);
     return {
       method,
       target: withRunnerParameters(filledTarget, shown),
       headers: Object.fromEntries(Object.entries(headers).map(([name, spelled]) => [name, textFor(spelled)])),
-      body: body.map((node) => mapStrings(node, (spelled) => resolve(spelled, variables))),
+      body: mayRefer ? body.map((node) => mapStrings(node, (spelled) => resolve(spelled, variables))) : body,
       rawBody,
     };
   } catch (error) {

@@ -204,7 +204,7 @@ class JsonParser {
     const { scanner } = this;
     const from = scanner.at;
     scanner.skipBlank();
-    if (!this.isShown) return undefined;
+    if (!this.isShown || scanner.at === from) return undefined;
     const skipped = scanner.text.slice(from, scanner.at);
     const start = skipped.search(OMISSION_COMMENT);
     return start === -1 ? undefined : { start: from + start, end: from + skipped.trimEnd().length };

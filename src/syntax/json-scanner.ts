@@ -12,7 +12,6 @@ export class JsonError extends Error {
   }
 }
 
-const SPACE = /[ \t\n\r]*/y;
 const COMMENT_OR_CALLOUT = /(?:#|\/\/)[^\n]*|<\d+>/y;
 // eslint-disable-next-line no-control-regex -- JSON forbids them inside a string
 const PLAIN_CHARACTERS = /[^"\\\u0000-\u001f]*/y;
@@ -63,8 +62,8 @@ export class Scanner {
   }
 
   skipBlank(): void {
-    do this.match(SPACE);
-    while (this.tripleQuotes && (this.match(COMMENT_OR_CALLOUT) !== undefined || this.skipBlockComment()));
+    do while (isSpace(this.next)) this.at++;
+    while (this.tripleQuotes && this.skipComment());
   }
 
   unexpected(wanted: string, hint?: string): JsonError {
@@ -114,6 +113,11 @@ export class Scanner {
     return jsonString(value, { start, end: this.at });
   }
 
+  private skipComment(): boolean {
+    const mayStartOne = this.next === '#' || this.next === '/' || this.next === '<';
+    return mayStartOne && (this.match(COMMENT_OR_CALLOUT) !== undefined || this.skipBlockComment());
+  }
+
   private skipBlockComment(): boolean {
     if (!this.text.startsWith('/*', this.at)) return false;
     const close = this.text.indexOf('*/', this.at + 2);
@@ -121,6 +125,10 @@ export class Scanner {
     this.at = close + 2;
     return true;
   }
+}
+
+function isSpace(character: string | undefined): boolean {
+  return character === ' ' || character === '\n' || character === '\t' || character === '\r';
 }
 
 function unescape(text: string, offset: number): string {

@@ -116,7 +116,8 @@ export function printJson(node: Json, spaced = false): string {
   switch (node.type) {
     case 'object': {
       const members = node.members.map(({ key, value }) => `${printJson(key)}:${gap}${printJson(value, spaced)}`);
-      return `{${[...members, ...(node.open ? ['...'] : [])].join(`,${gap}`)}}`;
+      if (node.open) members.push('...');
+      return `{${members.join(`,${gap}`)}}`;
     }
     case 'array':
       return `[${node.items.map((item) => printJson(item, spaced)).join(`,${gap}`)}]`;
