@@ -94,6 +94,9 @@ const JAVA_OPTIONS = [
   '-XX:+UnlockExperimentalVMOptions',
   // The JVM lives for about a minute, so it gains nothing from the optimizing compiler or from preparing its heap.
   '-XX:TieredStopAtLevel=1',
+  // With the quick compiler alone, the code cache would be so small that the JVM stops again and again to empty it.
+  '-XX:ReservedCodeCacheSize=512m',
+  '-XX:SweeperThreshold=50',
   '-XX:-AlwaysPreTouch',
   '-XX:-BytecodeVerificationRemote',
   '-XX:MetaspaceSize=256m',
