@@ -5,7 +5,7 @@ import { cpSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { doctest, median, scratch, seconds, start } from './measure.mjs';
+import { builds, current, mediansOf, printTimes, scratch, seconds } from './measure.mjs';
 
 const block = (language, text) => `\`\`\`${language}\n${text}\n\`\`\`\n`;
 
@@ -27,42 +27,61 @@ function page(version) {
   ].join('\n');
 }
 
-const docs = join(scratch, 'docs');
-mkdirSync(docs);
-writeFileSync(join(docs, 'page.md'), page(0));
-await doctest(['server', 'start'], docs);
-try {
-  const warm = await median(15, async () => {
-    const run = await doctest(['page.md', '--no-cache'], docs);
-    if (run.report.summary.passed !== 10) throw new Error('The page did not pass.');
-    return run.seconds;
-  });
-  console.log(`ten snippets on a warm server, whole process: ${seconds(warm)}`);
+const ROUNDS = 15;
+const docsOf = (build) => join(build.folder, 'docs');
 
-  const watcher = start(['.', '--watch'], docs);
-  const lines = createInterface({ input: watcher.stdout });
-  const verdict = () => new Promise((resolve) => lines.on('line', (line) => line.startsWith('10 passed') && resolve()));
-  await verdict();
-  const saved = await median(15, async (round) => {
-    await sleep(500);
-    lines.removeAllListeners('line');
-    const begun = performance.now();
-    writeFileSync(join(docs, 'page.md'), page(round + 1));
-    await verdict();
-    return (performance.now() - begun) / 1000;
-  });
-  watcher.kill('SIGINT');
-  await once(watcher, 'close');
-  console.log(`save to verdict under --watch, all ten run again: ${seconds(saved)}`);
-} finally {
-  await doctest(['server', 'stop'], docs);
+async function timeWarmPage(build) {
+  // The last run's clean-up must be over, as it is for someone who writes.
+  await sleep(300);
+  const run = await build.run(['page.md', '--no-cache'], docsOf(build));
+  if (run.report.summary.passed !== 10) throw new Error('The page did not pass.');
+  return run.seconds;
 }
+
+async function startWatching(build) {
+  const child = build.start(['.', '--watch'], docsOf(build));
+  const lines = createInterface({ input: child.stdout });
+  lines.on('line', (line) => line.startsWith('10 passed') && lines.emit('verdict'));
+  await once(lines, 'verdict');
+  return { build, child, lines };
+}
+
+async function timeSave({ build, lines }, round) {
+  await sleep(500);
+  const begun = performance.now();
+  writeFileSync(join(docsOf(build), 'page.md'), page(round + 1));
+  await once(lines, 'verdict');
+  return (performance.now() - begun) / 1000;
+}
+
+async function measureOnWarmServers() {
+  printTimes('ten snippets on a warm server, whole process', await mediansOf(builds, ROUNDS, timeWarmPage));
+  const watchers = await Promise.all(builds.map(startWatching));
+  printTimes('save to verdict under --watch, all ten run again', await mediansOf(watchers, ROUNDS, timeSave));
+  for (const { child } of watchers) {
+    child.kill('SIGINT');
+    await once(child, 'close');
+  }
+}
+
+function withWarmServers([build, ...rest]) {
+  if (!build) return measureOnWarmServers();
+  mkdirSync(docsOf(build));
+  writeFileSync(join(docsOf(build), 'page.md'), page(0));
+  return build.withWarmServer([], docsOf(build), () => withWarmServers(rest));
+}
+
+await withWarmServers(builds);
+
+const lint = async (build, path, cwd) => (await build.run(['lint', path, '--no-cache'], cwd)).seconds;
 
 const item = (number) => `- Item ${number} of a long list, with a [link](https://example.com/${number}) in it\n`;
 const list = Array.from({ length: 30_000 }, (_, number) => item(number)).join('');
-writeFileSync(join(docs, 'list.md'), `${list}\n${block('console', 'GET /_search')}`);
-const listed = await doctest(['lint', 'list.md', '--no-cache'], docs);
-console.log(`lint on a Markdown list of ${(list.length / 1e6).toFixed(1)} MB: ${seconds(listed.seconds)}`);
+writeFileSync(join(scratch, 'list.md'), `${list}\n${block('console', 'GET /_search')}`);
+printTimes(
+  `lint on a Markdown list of ${(list.length / 1e6).toFixed(1)} MB`,
+  await mediansOf(builds, 3, (build) => lint(build, 'list.md', scratch)),
+);
 
 const folders = process.argv.slice(2);
 const copies = join(scratch, 'copies');
@@ -70,9 +89,9 @@ for (let copy = 0; copy < 10; copy++) {
   for (const [index, folder] of folders.entries())
     cpSync(folder, join(copies, `${copy}`, `${index}`), { recursive: true, dereference: true });
 }
-const lint = (path) => median(3, async () => (await doctest(['lint', path, '--no-cache'], copies)).seconds);
-for (const [index, folder] of folders.entries()) console.log(`lint on ${folder}: ${seconds(await lint(`0/${index}`))}`);
+for (const [index, folder] of folders.entries())
+  printTimes(`lint on ${folder}`, await mediansOf(builds, 3, (build) => lint(build, `0/${index}`, copies)));
 if (folders.length > 0) {
-  const [one, ten] = [await lint('0'), await lint('.')];
+  const [one, ten] = await mediansOf(['0', '.'], 3, (path) => lint(current, path, copies));
   console.log(`lint on ten copies against one: ${seconds(ten)} and ${seconds(one)}, ${(ten / one).toFixed(1)} times`);
 }
