@@ -19,7 +19,7 @@ export function didYouMean(word: string, candidates: Iterable<string>): string |
 }
 
 export function count(amount: number, noun: string, plural = `${noun}s`): string {
-  return `${amount.toLocaleString('en-US')} ${amount === 1 ? noun : plural}`;
+  return `${withCommas(amount)} ${amount === 1 ? noun : plural}`;
 }
 
 export function shorten(text: string, length = 200): string {
@@ -39,4 +39,9 @@ export function missingText({ kind, name }: Missing): string {
   if (name !== '') return `the ${kind} ${name}`;
   if (UNCOUNTABLE.includes(kind)) return kind;
   return `${/^[aeiou]/.test(kind) ? 'an' : 'a'} ${kind}`;
+}
+
+/** Spells a whole number as 12,345. `toLocaleString` would first load ICU's data, which is slow. */
+export function withCommas(amount: number): string {
+  return String(amount).replace(/\B(?=(?:\d{3})+$)/g, ',');
 }

@@ -1,7 +1,7 @@
 // What a report comes to, as lines of plain text that several reporters share.
 import { isError } from '../diagnostics/diagnostic.js';
 import type { Rule } from '../diagnostics/rules.js';
-import { count, listOf, shorten } from '../diagnostics/wording.js';
+import { count, listOf, shorten, withCommas } from '../diagnostics/wording.js';
 import { largestGroups } from './grouping.js';
 import { findingsOf, isFailure, isNewError, type Finding, type Report, type Result } from './model.js';
 import { causeKey, isFaultOfPage, lacksSomething, missingText, type ShownSnippet } from './snippets.js';
@@ -105,7 +105,7 @@ function workLine(report: Report, snippets: readonly ShownSnippet[]): string {
   const cached = having((result) => result.cached);
   return [
     `${count(run, 'snippet')} run in ${count(report.pages, 'page')}`,
-    `${compared.toLocaleString('en-US')} compared with a response`,
+    `${withCommas(compared)} compared with a response`,
     ...unlessZero(syntaxOnly, 'checked for syntax only'),
     ...unlessZero(crossChecked, 'cross-checked'),
     ...unlessZero(cached, 'from the cache'),
@@ -144,5 +144,5 @@ function notesLine(report: Report, snippets: readonly ShownSnippet[]): string[] 
 }
 
 function unlessZero(amount: number, text: string): string[] {
-  return amount > 0 ? [`${amount.toLocaleString('en-US')} ${text}`] : [];
+  return amount > 0 ? [`${withCommas(amount)} ${text}`] : [];
 }
