@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { statSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { watch as watchFiles, type FSWatcher } from 'chokidar';
@@ -16,7 +17,9 @@ import { checkProject, projectOf } from './check.js';
 import { Progress, type Terminal } from './terminal.js';
 
 /** An editor may save a file in several writes, so a run waits this long for the rest. */
-const SAVE_MS = 20;
+const SAVE_MS = 10;
+/** chokidar keeps quiet about a file for 50 ms after it has reported a change. */
+const QUIET_MS = 60;
 /** These files decide which pages there are, so a change to one runs everything. */
 const PROJECT_FILES = [...CONFIG_NAMES, ...DOCSET_NAMES];
 
@@ -37,6 +40,8 @@ class Watcher {
   private readonly files: FSWatcher;
   /** The latest plan of each page, by path. */
   private readonly plans = new Map<string, PagePlan>();
+  /** The revision of each changed file when it was last run. */
+  private readonly revisions = new Map<string, string | undefined>();
   private changed = new Set<string>();
 
   constructor(
@@ -62,6 +67,7 @@ class Watcher {
       await sleep(SAVE_MS);
       const changed = this.changed;
       this.changed = new Set();
+      for (const path of changed) this.lookAgainSoon(path);
       const affectsAll = [...changed].some((path) => PROJECT_FILES.includes(basename(path)));
       try {
         await this.run(affectsAll ? undefined : changed);
@@ -92,9 +98,28 @@ class Watcher {
     await kept.servers.rest();
   }
 
+  /** Finds a write that comes too soon after the last to be reported, as that of a formatter does. */
+  private lookAgainSoon(path: string): void {
+    this.revisions.set(path, revisionOf(path));
+    const lookAgain = (): void => {
+      if (revisionOf(path) !== this.revisions.get(path)) this.files.emit('all', 'change', path);
+    };
+    setTimeout(lookAgain, QUIET_MS).unref();
+  }
+
   private isAffected(path: string, changed: ReadonlySet<string>): boolean {
     const plan = this.plans.get(path);
     return changed.has(path) || (plan !== undefined && touchedBy(plan, changed) !== undefined);
+  }
+}
+
+/** Changes with each write to a file. */
+function revisionOf(path: string): string | undefined {
+  try {
+    const { mtimeMs, size } = statSync(path);
+    return `${mtimeMs} ${size}`;
+  } catch {
+    return undefined;
   }
 }
 

@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
 import { check, digest, doctest, startDoctest, withServers } from '../support/cli.js';
 import { EVERYWHERE } from '../support/everywhere.js';
@@ -142,6 +143,22 @@ test('--watch reruns just what a save touches', async () => {
   expect(await after({ 'doctest.config.json': '{' })).toBeUndefined();
   expect(await after({ 'doctest.config.json': {} })).toEqual(['failed a.md:1', 'failed c.md:6']);
   expect(await after({ 'new/f.md': request('PUT /f') })).toEqual(['passed new/f.md:1']);
+  child.kill('SIGINT');
+  await ended;
+});
+
+test('--watch ends on the verdict of the last of two saves that come close together', async () => {
+  const cwd = folderWith({ 'a.md': request('PUT /a') });
+  const { child, output, ended } = startDoctest(cwd, ['--watch']);
+  onTestFinished(() => child.kill('SIGKILL'));
+  await expect.poll(() => output.stderr, SOON).toContain('Watching');
+  for (const gapMs of [15, 20, 25, 30, 35, 40]) {
+    writeFiles(cwd, { 'a.md': request('PUT /b') });
+    await sleep(gapMs);
+    writeFiles(cwd, { 'a.md': request(`PUT /BAD-${gapMs}`) });
+    await expect.poll(() => output.stdout, SOON).toContain(`BAD-${gapMs}`);
+    await sleep(200);
+  }
   child.kill('SIGINT');
   await ended;
 });
