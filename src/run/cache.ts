@@ -114,8 +114,12 @@ function withoutDetails(outcome: Outcome): Outcome {
   return { ...outcome, comparisons, mismatches: [], replies: undefined, answer: undefined, durationMs: undefined };
 }
 
+const fingerprints = new WeakMap<Scenario, string>();
+
 function keyOf(scenario: Scenario, buildId: string | undefined): string {
-  return hashOf([scenarioFingerprint(scenario), buildId ?? scenario.settings.target]);
+  const fingerprint = fingerprints.get(scenario) ?? scenarioFingerprint(scenario);
+  fingerprints.set(scenario, fingerprint);
+  return hashOf([fingerprint, buildId ?? scenario.settings.target]);
 }
 
 function placesOf(scenario: Scenario): string {

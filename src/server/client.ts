@@ -2,7 +2,6 @@ import { readFileSync } from 'node:fs';
 import { Agent, type IncomingHttpHeaders, type IncomingMessage } from 'node:http';
 import { Agent as TlsAgent } from 'node:https';
 import { createRequire } from 'node:module';
-import { addAbortSignal } from 'node:stream';
 import type * as Elasticsearch from '@elastic/elasticsearch';
 import { bodyText } from '../api/body.js';
 import { Reply, warningText } from '../api/reply.js';
@@ -90,7 +89,7 @@ export class Client {
     try {
       const options = { asStream: true, signal: controller.signal, requestId: 0, name: '', context: null } as const;
       const answer: { body: unknown } = await this.connection.request(parameters, options);
-      return await readAnswer(addAbortSignal(controller.signal, answer.body as IncomingMessage));
+      return await readAnswer(answer.body as IncomingMessage, controller.signal);
     } catch (error) {
       signal?.throwIfAborted();
       if (controller.signal.aborted) throw new NoAnswerError('timeout', `no answer came within ${timeoutMs / 1000} s`);
@@ -125,20 +124,31 @@ function agentFor({ url, caCert, insecure }: Address): Agent {
   }
 }
 
-async function readAnswer(message: IncomingMessage): Promise<RawAnswer> {
-  const chunks: Buffer[] = [];
-  let size = 0;
-  for await (const chunk of message as AsyncIterable<Buffer>) {
-    size += chunk.length;
-    if (size > LIMITS.responseBytes)
-      throw new NoAnswerError('too-large', `the answer is larger than ${megabytes(LIMITS.responseBytes)}`);
-    chunks.push(chunk);
-  }
+/** Listens to the stream's events, since iterating over it costs more than a small answer's parsing. */
+function readBytes(message: IncomingMessage, signal: AbortSignal): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    const chunks: Buffer[] = [];
+    let size = 0;
+    const giveUp = (error: Error): void => {
+      reject(error);
+      message.destroy();
+    };
+    message.on('data', (chunk: Buffer) => {
+      size += chunk.length;
+      if (size <= LIMITS.responseBytes) chunks.push(chunk);
+      else giveUp(new NoAnswerError('too-large', `the answer is larger than ${megabytes(LIMITS.responseBytes)}`));
+    });
+    message.on('end', () => resolve(Buffer.concat(chunks))).on('error', reject);
+    signal.addEventListener('abort', () => giveUp(signal.reason as Error));
+  });
+}
+
+async function readAnswer(message: IncomingMessage, signal: AbortSignal): Promise<RawAnswer> {
   return {
     status: message.statusCode ?? 0,
     headers: message.headers,
     warnings: message.headersDistinct.warning ?? [],
-    bytes: Buffer.concat(chunks),
+    bytes: await readBytes(message, signal),
   };
 }
 

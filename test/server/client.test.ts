@@ -35,3 +35,14 @@ test('a request that loses its connection is not sent again', async () => {
   await expect(client.send({ method: 'POST', target: '/a', body: [] }, LIMITS)).rejects.toMatchObject({ kind: 'lost' });
   expect(seen).toHaveLength(1);
 });
+
+test.each([
+  ['breaks off', 'lost', (response) => response.destroy()],
+  ['stalls', 'timeout', () => undefined],
+])('an answer that %s halfway is no answer', async (_, kind, afterFirstPart) => {
+  const { client } = await clientOf((_, response) => {
+    response.writeHead(200, { 'content-length': 100 }).write('{"a":', () => afterFirstPart(response));
+  });
+  const sending = client.send({ method: 'GET', target: '/', body: [] }, { timeoutMs: kind === 'lost' ? 30_000 : 300 });
+  await expect(sending).rejects.toMatchObject({ kind });
+});
