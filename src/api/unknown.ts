@@ -34,6 +34,8 @@ export interface UnknownPart {
 /** What Serverless answers for an API that it does not offer. */
 const GONE = 410;
 
+const parametersByApi = new Map<ApiName, Map<string, string | undefined>>();
+
 /** Whether the server turned a request down because it has no such API. Such a request changed nothing. */
 export function isUnknownApi({ status, text }: Pick<Reply, 'status' | 'text'>): boolean {
   const saysSo =
@@ -89,9 +91,9 @@ function prefixFault(path: string, plainPath: string, version: string): UnknownP
 
 /** The same call on the route that has no mapping type. */
 function withoutType(typed: Route, segments: readonly string[]): string | undefined {
-  const parametersOf = (route: Route): string =>
+  const namesIn = (route: Route): string =>
     route.segments.filter((part) => part !== '{type}' && parameterIn(part)).join();
-  const untyped = routesOf(typed.api).find((route) => !route.until && parametersOf(route) === parametersOf(typed));
+  const untyped = routesOf(typed.api).find((route) => !route.until && namesIn(route) === namesIn(typed));
   const filled = untyped?.segments.map((part) => (parameterIn(part) ? segments[typed.segments.indexOf(part)] : part));
   return filled && `/${filled.join('/')}`;
 }
@@ -121,10 +123,10 @@ function fitsSegment(part: string, segment: string, position: number): boolean {
 }
 
 function unknownParameters(api: ApiName, names: readonly string[], version: string | undefined): UnknownPart[] {
-  const { parameters, until } = APIS[api];
   // We do not know the parameters of an API that the specification has dropped.
-  if (names.length === 0 || until !== undefined) return [];
-  const known = versionsByName([parameters, ADDED_PARAMETERS[api], ADDED_PARAMETERS[groupOf(api)], COMMON_PARAMETERS]);
+  if (names.length === 0 || APIS[api].until !== undefined) return [];
+  const known = parametersByApi.get(api) ?? parametersOf(api);
+  parametersByApi.set(api, known);
   const former = version !== undefined && isAtLeast(version, '9.0.0') ? [] : PARAMETERS_BEFORE_9.split(' ');
   return names.flatMap((name): UnknownPart[] => {
     if (former.includes(name) || /[${]/.test(name)) return [];
@@ -135,8 +137,9 @@ function unknownParameters(api: ApiName, names: readonly string[], version: stri
   });
 }
 
-/** Reads lists of `name` and `name@version`. */
-function versionsByName(lists: readonly (string | undefined)[]): Map<string, string | undefined> {
+/** Each query parameter of an API, with the version that brought it if that came later. */
+function parametersOf(api: ApiName): Map<string, string | undefined> {
+  const lists = [APIS[api].parameters, ADDED_PARAMETERS[api], ADDED_PARAMETERS[groupOf(api)], COMMON_PARAMETERS];
   const entries = lists.flatMap((list) => list?.split(' ') ?? []).map((entry) => entry.split('@'));
   return new Map(entries.map(([name = '', since]) => [name, since]));
 }
