@@ -1,10 +1,12 @@
-// Times what an author waits for: one page on a warm server, a save under --watch, and lint as the pages grow.
+// Times what an author waits for: one page on a warm server, a save under --watch or in an editor, and lint as the pages grow.
 //   node test/bench/latency.mjs FOLDER...      The folders are for lint.
 import { once } from 'node:events';
 import { cpSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { pathToFileURL } from 'node:url';
+import { createProtocolConnection, StreamMessageReader, StreamMessageWriter } from 'vscode-languageserver/node';
 import { builds, current, mediansOf, printTimes, scratch, seconds } from './measure.mjs';
 
 const block = (language, text) => `\`\`\`${language}\n${text}\n\`\`\`\n`;
@@ -54,6 +56,35 @@ async function timeSave({ build, lines }, round) {
   return (performance.now() - begun) / 1000;
 }
 
+/** Each save makes the page's last cell wrong, so the verdict is the diagnostic that says so. */
+async function timeSavesInEditor() {
+  const child = current.start(['lsp', '--stdio'], docsOf(current));
+  const editor = createProtocolConnection(new StreamMessageReader(child.stdout), new StreamMessageWriter(child.stdin));
+  editor.onNotification('textDocument/publishDiagnostics', ({ version, diagnostics }) => {
+    if (diagnostics.some(({ code }) => code === 'response-mismatch')) child.emit(`verdict ${version}`);
+  });
+  editor.listen();
+  await editor.sendRequest('initialize', { processId: process.pid, rootUri: null, capabilities: {} });
+  const path = join(docsOf(current), 'page.md');
+  const uri = pathToFileURL(path).href;
+  const opened = { uri, languageId: 'markdown', version: 0, text: page(0) };
+  await editor.sendNotification('textDocument/didOpen', { textDocument: opened });
+  const times = await mediansOf([current], ROUNDS, async (_, round) => {
+    const textDocument = { uri, version: round + 1 };
+    const text = page(round).replace(/3 \|\n$/, `${100 + round} |\n`);
+    await editor.sendNotification('textDocument/didChange', { textDocument, contentChanges: [{ text }] });
+    await sleep(500);
+    const begun = performance.now();
+    writeFileSync(path, text);
+    await editor.sendNotification('textDocument/didSave', { textDocument });
+    await once(child, `verdict ${textDocument.version}`);
+    return (performance.now() - begun) / 1000;
+  });
+  child.stdin.end();
+  await once(child, 'exit');
+  return times;
+}
+
 async function measureOnWarmServers() {
   printTimes('ten snippets on a warm server, whole process', await mediansOf(builds, ROUNDS, timeWarmPage));
   const watchers = await Promise.all(builds.map(startWatching));
@@ -62,6 +93,7 @@ async function measureOnWarmServers() {
     child.kill('SIGINT');
     await once(child, 'close');
   }
+  printTimes('save to verdict in an editor', await timeSavesInEditor());
 }
 
 function withWarmServers([build, ...rest]) {
