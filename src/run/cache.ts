@@ -61,7 +61,8 @@ export class Cache {
 
   /** A scenario that was cut short is not kept, and nor is one whose verdict could change with the time of day. */
   keep(scenario: Scenario, buildId: string | undefined, outcomes: Outcome[]): void {
-    if (!this.canKeep(buildId) || outcomes.length < scenario.snippets.length || dependsOnClock(scenario)) return;
+    if (!this.canKeep(buildId) || outcomes.length < scenario.snippets.length) return;
+    if (outcomes.some(isAnswered) && dependsOnClock(scenario)) return;
     const places = !hasPassed(outcomes) || outcomes.some(refersToPlace) ? placesOf(scenario) : undefined;
     this.set(keyOf(scenario, buildId), { outcomes: outcomes.map(withoutDetails), places } satisfies Verdicts);
   }
@@ -93,6 +94,11 @@ export class Cache {
     this.entries?.set(key, value);
     return value;
   }
+}
+
+/** A request that the server turns down fails at any time of day. */
+function isAnswered({ status, comparisons }: Outcome): boolean {
+  return status === 'passed' || comparisons.length > 0;
 }
 
 function dependsOnClock(scenario: Scenario): boolean {

@@ -66,11 +66,16 @@ test('a failure is remembered only while the baseline lists it, and is reported 
   expect([unlisted.code, marks(unlisted)]).toEqual([1, ['failed', 'failed', 'blocked']]);
 });
 
-test('a known failure that a time-out of the server caused is run again', async () => {
-  const cwd = folderWith({ 'a.md': request('GET /_cluster/health?wait_for_nodes=2&timeout=1ms') });
+test('a known failure is run again if a time-out caused it, or if its answer may depend on the clock', async () => {
+  const recent = 'GET /a/_count\n{ "query": { "range": { "at": { "gte": "now-1d" } } } }';
+  const cwd = folderWith({
+    ...TREE,
+    'a.md': request('GET /_cluster/health?wait_for_nodes=2&timeout=1ms'),
+    'c.md': request(recent, 'TEST[setup:one]') + response('{ "count": 7, ... }') + request(recent),
+  });
   await cached(cwd, ['--baseline', 'known.json', '--update-baseline']);
   const again = await cached(cwd, ['--baseline', 'known.json']);
-  expect([again.code, marks(again)]).toEqual([0, ['failed']]);
+  expect([again.code, marks(again)]).toEqual([0, ['failed', 'cached', 'failed', 'cached']]);
 });
 
 test('--changed follows setups and includes', async () => {
