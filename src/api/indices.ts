@@ -42,6 +42,11 @@ export function writesDocuments(request: Request): boolean {
   return api !== undefined && DOCUMENT_WRITES.includes(api);
 }
 
+/** A server makes these by itself, and again as soon as they are gone. What a page adds to them is undone item by item. */
+export function isSelfMadeIndex(name: string): boolean {
+  return /^\.(?:inference|secrets-inference|security-\d|geoip_databases)/.test(name);
+}
+
 /** The index or data stream that a request does nothing but create, and that must not exist yet. */
 export function indexCreated(request: Request): { name: string; isDataStream: boolean } | undefined {
   const { api, path } = describe(request);

@@ -6,6 +6,7 @@ import { parseTarget } from '../syntax/url.js';
 import { fitsPattern, valuesAt, type AnswerPath } from './answer-paths.js';
 import { bodyText, bulkActions } from './body.js';
 import { describe } from './describe.js';
+import { isSelfMadeIndex } from './indices.js';
 import { queryIn } from './query.js';
 import type { Reply } from './reply.js';
 import { groupOf } from './routes.js';
@@ -13,8 +14,9 @@ import { groupOf } from './routes.js';
 /**
  * - `always`: what the server says of its own run. It is never compared, and a page may leave it out.
  * - `in-tutorial`: what a reader does not expect to see the same, such as a generated id. Annotated pages compare it.
+ * - `may-appear`: an index that the server makes in its own time. A page may leave it out of a listing.
  */
-export type Variation = 'always' | 'in-tutorial';
+export type Variation = 'always' | 'in-tutorial' | 'may-appear';
 
 const ASYNC_TIMES = ['start_time', 'completion_time', 'expiration_time'].flatMap((key) => [key, `${key}_in_millis`]);
 
@@ -77,6 +79,8 @@ export function variationIn(request: Request): (path: AnswerPath) => Variation |
   return (path) => {
     if (path.some((key) => USER_DATA.has(key))) return undefined;
     if (always.some((pattern) => fitsPattern(path, pattern))) return 'always';
+    const isListedIndex = effect === 'inspect' && (path.length === 1 || path.at(-2) === 'indices');
+    if (isListedIndex && isSelfMadeIndex(String(path.at(-1)))) return 'may-appear';
     const isGenerated = idPaths.has(path.join('.')) || inTutorial.some((pattern) => fitsPattern(path, pattern));
     return isGenerated ? 'in-tutorial' : undefined;
   };

@@ -54,7 +54,7 @@ export class VaryingValues {
   }
 
   mayBeLeftOut(path: Path, actual: Json): boolean {
-    if (this.isFromStandIn(path, actual)) return true;
+    if (this.isFromStandIn(path, actual) || this.facts.variationAt(path) === 'may-appear') return true;
     if (isCollection(actual)) return false;
     if (this.facts.variationAt(path) === 'always') return true;
     return this.facts.isTutorial && !path.includes('_source') && this.isGenerated(path, actual);

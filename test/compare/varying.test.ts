@@ -137,3 +137,12 @@ test("with the stand-in, only a table's columns are compared", async () => {
   expect(await found('double')).toEqual([expect.stringMatching(/^stand-in-scores/)]);
   expect(await found('long')).toEqual([expect.stringMatching(/^response-mismatch/)]);
 });
+
+test('a listing may leave out the indices that the server makes by itself, and no other', async () => {
+  const page = request('GET /_cluster/state') + response('{ "metadata": { "indices": { "a": { "state": "open" } } } }');
+  const listing = (name) => replyOf({ metadata: { indices: { a: { state: 'open' }, [name]: { state: 'open' } } } });
+  expect(await findingsOf(page, listing('.inference'))).toEqual([]);
+  expect(await findingsOf(page, listing('.mine'))).toHaveLength(1);
+  const source = request('GET /a/_source/1') + response('{ "n": 1 }');
+  expect(await findingsOf(source, replyOf({ n: 1, '.inference': {} }))).toHaveLength(1);
+});

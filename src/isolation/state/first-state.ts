@@ -1,5 +1,6 @@
 import { ALL_INDICES, exactIndicesAt, FEATURE_RESET, inGroups } from '../../api/cluster-requests.js';
 import { SYSTEM_INDEX_WRITES } from '../../api/effects.js';
+import { isSelfMadeIndex } from '../../api/indices.js';
 import { dig } from '../../api/plain-json.js';
 import type { Reply } from '../../api/reply.js';
 import type { Write } from '../../api/writes.js';
@@ -13,9 +14,6 @@ import { changesBetween, unlessRejected, type Change, type Items, type Kind } fr
 import { Kinds } from './kinds.js';
 import { emptyFileRepositories } from './snapshots.js';
 import { undoAll } from './undo.js';
-
-/** A server makes these again by itself as soon as they are gone. What a page adds to them is undone item by item. */
-const SELF_MADE_INDEX = /^\.(?:inference|secrets-inference|security-\d|geoip_databases)/;
 
 /** The state of a server that is ours alone, and the way back to it. Each kind is listed before it is first written. */
 export class FirstState {
@@ -119,7 +117,7 @@ export class FirstState {
   private async addedIndices(): Promise<Change[]> {
     const first = this.first.get(this.kinds.indices);
     const added = [...(await this.kinds.indices.list()).values()].filter(({ name }) => !first?.has(name));
-    this.addedSystemIndices = added.filter(({ name, isSystem }) => isSystem && !SELF_MADE_INDEX.test(name));
+    this.addedSystemIndices = added.filter(({ name, isSystem }) => isSystem && !isSelfMadeIndex(name));
     return added.filter(({ isSystem }) => !isSystem).map((index) => ({ name: index.name, now: index }));
   }
 
