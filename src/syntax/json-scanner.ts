@@ -62,7 +62,7 @@ export class Scanner {
   }
 
   skipBlank(): void {
-    do while (isSpace(this.next)) this.at++;
+    do this.skipSpace();
     while (this.tripleQuotes && this.skipComment());
   }
 
@@ -111,6 +111,10 @@ export class Scanner {
     this.at = close + 3;
     const value = this.tripleQuotes === 'escaped' ? unescape(inner, start + 3) : inner;
     return jsonString(value, { start, end: this.at });
+  }
+
+  private skipSpace(): void {
+    while (isSpace(this.next)) this.at++;
   }
 
   private skipComment(): boolean {
