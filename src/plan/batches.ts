@@ -1,11 +1,13 @@
-import { describe, type Effect } from '../api/describe.js';
+import { bodyText } from '../api/body.js';
+import { describe, isRead, type Effect } from '../api/describe.js';
 import { leavesUnrefreshed } from '../api/indices.js';
+import { describeWrite } from '../api/writes.js';
 import { hashOf } from '../source/hash.js';
 import { requestsOf, type RequestStep } from '../syntax/steps.js';
 import { setupFingerprint } from './fingerprint.js';
-import { setupsOf, type Scenario, type Setup } from './model.js';
+import { teardownsOf, type Scenario, type Setup } from './model.js';
 
-/** Scenarios that run on one state, which is set up once. All but the last only query it. */
+/** Scenarios that run on one state, which is set up once. All but the last only query it, apart from a teardown that they share. */
 export type Batch = Scenario[];
 
 /** A rough time for a request of each effect, counted in reads. */
@@ -23,11 +25,12 @@ export function batchesOf(scenarios: readonly Scenario[]): Batch[] {
   const batches: { readers: Scenario[]; writer?: Scenario }[] = [];
   const byState = new Map<string, (typeof batches)[number]>();
   for (const scenario of scenarios) {
-    const effects = new Set(laterRequestsOf(scenario).map((request) => describe(request).effect));
-    const isReader = !effects.has('indices') && !effects.has('cluster');
+    const teardowns = teardownsOf(scenario);
+    const isReader = ownRequestsOf(scenario).every(isRead) && teardowns.every(dependsOnStateAlone);
+    const inspects = laterRequestsOf(scenario).some((request) => describe(request).effect === 'inspect');
     // What was read before shows in statistics, and unrefreshed documents would appear while other scenarios run.
-    const canShare = !effects.has('inspect') && !leavesUnrefreshed(initialRequestsOf(scenario));
-    const state = stateOf(scenario);
+    const canShare = !inspects && !leavesUnrefreshed(initialRequestsOf(scenario));
+    const state = stateOf(scenario, isReader ? teardowns : []);
     let batch = canShare ? byState.get(state) : undefined;
     if (!batch || (!isReader && batch.writer)) {
       batch = { readers: [] };
@@ -47,16 +50,31 @@ export function costOf(batch: Batch): number {
   return requests.reduce((sum, request) => sum + COSTS[describe(request).effect], BASE_COST);
 }
 
-/** The same for two scenarios whose initial setups leave the same state. */
-function stateOf(scenario: Scenario): string {
-  return hashOf([scenario.settings.target, scenario.before.length, initialSetupsOf(scenario).map(setupFingerprint)]);
+/** The same for two scenarios whose initial setups leave the same state, and which end it with the same teardowns. */
+function stateOf(scenario: Scenario, teardowns: readonly Setup[]): string {
+  const setups = [initialSetupsOf(scenario), teardowns].map((list) => list.map(setupFingerprint));
+  return hashOf([scenario.settings.target, scenario.before.length, setups]);
+}
+
+/** Whether a teardown does the same after any query. It must not refer to an answer, nor close what a query opened. */
+function dependsOnStateAlone({ steps }: Setup): boolean {
+  const isPlainWrite = (request: RequestStep): boolean =>
+    !isRead(request) &&
+    describeWrite(request).reach !== 'harmless' &&
+    !JSON.stringify([request.target, request.headers, bodyText(request)]).includes('$');
+  return steps[0]?.kind === 'request' && requestsOf(steps).every(isPlainWrite);
 }
 
 function initialRequestsOf(scenario: Scenario): RequestStep[] {
   return requestsOf(initialSetupsOf(scenario).flatMap(({ steps }) => steps));
 }
 
+/** The requests between the initial setups and the teardowns. */
+function ownRequestsOf({ snippets }: Scenario): RequestStep[] {
+  const laterSetups = snippets.slice(1).flatMap(({ setups }) => setups);
+  return requestsOf([...snippets, ...laterSetups].flatMap(({ steps = [] }) => steps));
+}
+
 function laterRequestsOf(scenario: Scenario): RequestStep[] {
-  const laterSetups = setupsOf(scenario).slice(initialSetupsOf(scenario).length);
-  return requestsOf([...scenario.snippets, ...laterSetups].flatMap(({ steps = [] }) => steps));
+  return [...ownRequestsOf(scenario), ...requestsOf(teardownsOf(scenario).flatMap(({ steps }) => steps))];
 }

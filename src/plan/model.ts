@@ -121,6 +121,11 @@ export function setupsOf({ before, snippets, after }: Scenario): Setup[] {
   return [...before, ...snippets.flatMap(({ setups, teardowns }) => [...setups, ...teardowns]), ...after];
 }
 
+/** What runs when a scenario ends, in order. */
+export function teardownsOf({ snippets, after }: Pick<Scenario, 'snippets' | 'after'>): Setup[] {
+  return [...snippets.flatMap(({ teardowns }) => teardowns), ...after];
+}
+
 /** The responses that a page shows for one of a snippet's or setup's requests. */
 export function responsesTo(request: RequestStep, steps: readonly Step[], responses: readonly Expected[]): Expected[] {
   const last = steps.findLast((step) => step.kind === 'request');

@@ -2,9 +2,9 @@ import { diagnostic } from '../diagnostics/diagnostic.js';
 import { causeOf, DoctestError } from '../diagnostics/errors.js';
 import type { Cluster } from '../isolation/cluster.js';
 import { initialSetupsOf, type Batch } from '../plan/batches.js';
-import type { Scenario } from '../plan/model.js';
+import { teardownsOf, type Scenario } from '../plan/model.js';
 import { notRun, type Outcome } from './outcome.js';
-import { runScenario } from './scenario.js';
+import { runScenario, tearDown } from './scenario.js';
 import { Session } from './session.js';
 import { runSetups } from './setups.js';
 
@@ -27,13 +27,20 @@ interface SetUp {
 /** Sets one state up, and runs each scenario on it. */
 export async function runBatch(batch: Batch, cluster: Cluster, listener: BatchListener): Promise<void> {
   let setUp: SetUp | undefined;
+  let hasTeardownPassed = false;
   for (const scenario of batch) {
     const outcomes: Outcome[] = [];
     let isRepeatable = false;
     try {
       if (!setUp?.isReusable || setUp.session.isLost) setUp = await setUpFor(scenario, cluster, listener.signal);
       const session = setUp.session.forScenario(scenario);
-      await runScenario(session, setUp.failure, outcomes);
+      const started = await runScenario(session, setUp.failure, outcomes);
+      // Once the teardown has passed on this state, it waits for the last scenario, so that the state lasts.
+      const canWait = hasTeardownPassed && setUp.isReusable && scenario !== batch.at(-1);
+      if (teardownsOf(scenario).length > 0 && !canWait) {
+        setUp.isReusable = false;
+        hasTeardownPassed = await tearDown(started, session, outcomes);
+      }
       await cluster.release();
       isRepeatable = !session.hasMetServerFault;
     } catch (error) {

@@ -1,10 +1,10 @@
 import { attempt, isError } from '../diagnostics/diagnostic.js';
 import { shorten } from '../diagnostics/wording.js';
 import { initialSetupsOf } from '../plan/batches.js';
-import type { Setup, Snippet } from '../plan/model.js';
+import { teardownsOf, type Setup, type Snippet } from '../plan/model.js';
 import { whyNotApplicable } from './applicability.js';
 import { Blockers } from './blockers.js';
-import { isWrong, joinFindings, notRun, type Outcome } from './outcome.js';
+import { hasPassed, isWrong, joinFindings, notRun, type Outcome } from './outcome.js';
 import type { Session } from './session.js';
 import { blockedIfLost, runSetups } from './setups.js';
 import { runSteps, type StepsResult } from './steps.js';
@@ -14,13 +14,14 @@ const LONGEST_ANSWER = 4000;
 
 /**
  * Runs a scenario whose initial setups are done. If they failed, `failedSetup` is the outcome of the first snippet that
- * would have run. Each outcome is added as soon as it is known, so that an interrupted run keeps it.
+ * would have run. Each outcome is added as soon as it is known, so that an interrupted run keeps it. Gives the
+ * snippets that were started.
  */
 export async function runScenario(
   session: Session,
   failedSetup: Outcome | undefined,
   outcomes: Outcome[],
-): Promise<void> {
+): Promise<Snippet[]> {
   const { scenario } = session;
   const blockers = new Blockers(scenario.isTutorial);
   const setupsRun = new Set(initialSetupsOf(scenario));
@@ -46,7 +47,7 @@ export async function runScenario(
     if (excused?.status === 'skipped') blockers.noteInapplicable(snippet, excused);
     else blockers.noteRun(snippet, result);
   }
-  await tearDown(started, session, outcomes);
+  return started;
 }
 
 function outcomeWithoutSending(snippet: Snippet, session: Session, blockers: Blockers): Outcome | undefined {
@@ -100,15 +101,20 @@ function excuseFor(snippet: Snippet, outcome: Outcome, session: Session, blocker
   return (hasLostAnswer ? blockers.outcomeForLostAnswer() : undefined) ?? blockers.outcomeAfterInapplicable(snippet);
 }
 
-/** A teardown runs after a failure too, but is then not blamed for missing what was never made. */
-async function tearDown(started: readonly Snippet[], session: Session, outcomes: Outcome[]): Promise<void> {
-  const { snippets, after } = session.scenario;
+/**
+ * Runs the teardowns of the snippets that were started, and says whether all of the scenario's ran and passed. They run
+ * after a failure too, but are then not blamed for missing what was never made.
+ */
+export async function tearDown(started: Snippet[], session: Session, outcomes: Outcome[]): Promise<boolean> {
+  const { scenario } = session;
   const last = started.at(-1);
-  if (!last || session.isLost) return;
-  const teardowns = [...started.flatMap((snippet) => snippet.teardowns), ...after];
+  if (!last || session.isLost) return false;
+  const teardowns = teardownsOf({ snippets: started, after: scenario.after });
   const failure = await runSetups(teardowns, session, last.block.span);
-  const position = snippets.indexOf(last);
+  if (!failure) return teardowns.length === teardownsOf(scenario).length;
+  const position = scenario.snippets.indexOf(last);
   const outcome = outcomes[position];
-  if (!failure || !outcome || outcomes.some(({ status }) => status === 'failed' || status === 'blocked')) return;
-  outcomes[position] = { ...outcome, ...joinFindings(outcome, failure), status: 'failed' };
+  if (outcome && hasPassed(outcomes))
+    outcomes[position] = { ...outcome, ...joinFindings(outcome, failure), status: 'failed' };
+  return false;
 }

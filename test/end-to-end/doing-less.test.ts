@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
 import { check, digest, doctest, startDoctest, withServers } from '../support/cli.js';
+import { emptyCluster, proxyTo } from '../support/cluster.js';
 import { EVERYWHERE } from '../support/everywhere.js';
 import { folderWith, listing, request, response, writeFiles } from '../support/pages.js';
 
@@ -76,6 +77,21 @@ test('a known failure is run again if a time-out caused it, or if its answer may
   await cached(cwd, ['--baseline', 'known.json', '--update-baseline']);
   const again = await cached(cwd, ['--baseline', 'known.json']);
   expect([again.code, marks(again)]).toEqual([0, ['failed', 'cached', 'failed', 'cached']]);
+});
+
+test('queries share their teardown once it has passed, and each is blamed for one that fails', async () => {
+  const proxy = await proxyTo((await emptyCluster()).url);
+  const runWith = (teardown) =>
+    check(folderWith({ ...TREE, 'a.md': request(teardown, 'TEARDOWN') + count(1).repeat(5) }), [
+      'a.md',
+      '--url',
+      proxy.url,
+    ]);
+  expect((await runWith('DELETE /a?timeout=7s')).statuses).toEqual(new Array(5).fill('passed'));
+  const [setup, query, teardown] = ['/a/_doc/1?refresh', '/a/_count', '/a?timeout=7s'];
+  const ofPage = proxy.seen.map(({ path }) => path).filter((path) => [setup, query, teardown].includes(path));
+  expect(ofPage).toEqual([setup, query, teardown, setup, query, query, query, query, teardown]);
+  expect((await runWith('DELETE /a?wrong')).statuses).toEqual(new Array(5).fill('failed'));
 });
 
 test('--changed follows setups and includes', async () => {

@@ -86,6 +86,21 @@ test('only scenarios that query share a state, and a writer goes last', async ()
   ]);
 });
 
+test('scenarios that query share a state only with those that have the same teardown, and only if it ignores them', async () => {
+  const sizesWith = async (teardown) => {
+    const queries = request('GET /a/_search') + request('GET /a/_count');
+    const page = request('PUT /a', 'TESTSETUP') + request(teardown, 'TEARDOWN') + queries + request('PUT /b');
+    return batchesOf((await planOf(page)).scenarios).map((batch) => batch.length);
+  };
+  expect(await sizesWith('DELETE /a')).toEqual([2, 1]);
+  for (const teardown of ['DELETE /a/_doc/$body.count', 'DELETE /_search/scroll/_all', 'GET /a/_stats'])
+    expect(await sizesWith(teardown), teardown).toEqual([1, 1, 1]);
+
+  const query = request('GET /library/_count', 'TEST[setup:library]');
+  const plans = [await planOf(query), await planOf(request('DELETE /library', 'TEARDOWN') + query)];
+  expect(batchesOf(plans.flatMap(({ scenarios }) => scenarios))).toHaveLength(2);
+});
+
 test('shards hold each scenario once, and are even', async () => {
   const blocks = Array.from({ length: 90 }, (_, n) =>
     request(n % 3 ? `GET /library/_doc/${n}` : `PUT /a${n}\n`.repeat(1 + (n % 4)), 'TEST[setup:library]'),
