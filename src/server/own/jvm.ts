@@ -8,6 +8,7 @@ import { untilAborted } from './abort.js';
 import { Cleanup } from './cleanup.js';
 import { getDistribution, type Distribution } from './distribution.js';
 import { LogTail, untilListening, type RunningNode } from './node.js';
+import { asBatchProcess } from './programs.js';
 import { makeRunFolder, type RunFolder } from './run-folder.js';
 import { makeSuperuser } from './security.js';
 import { javaOptions, LAUNCHER_OPTIONS, LOOPBACK, nodeSettings } from './tuning.js';
@@ -42,7 +43,9 @@ async function launch(
   const configFolders = [join(distribution.home, 'config'), target.configDir];
   const superuser = target.security ? makeSuperuser(distribution, configFolders) : undefined;
   const folder = makeRunFolder(distribution.home, { folder: target.configDir, files: superuser?.files }, cleanup);
-  const child = spawn(join(folder.home, 'bin', 'elasticsearch'), argumentsFor(distribution, target, folder), {
+  const script = join(folder.home, 'bin', 'elasticsearch');
+  const { program, args } = asBatchProcess(script, argumentsFor(distribution, target, folder), env);
+  const child = spawn(program, args, {
     cwd: folder.root,
     env: environmentFor(distribution, target, folder, env),
     uid: folder.uid,

@@ -1,4 +1,4 @@
-import { spawn } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, realpathSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
@@ -14,6 +14,21 @@ export function findJavaHome(env: NodeJS.ProcessEnv): string | undefined {
   const named = [env.ES_JAVA_HOME, env.JAVA_HOME].find((home) => home && existsSync(join(home, 'bin', 'java')));
   const onPath = findProgram('java', env);
   return named ?? (onPath && dirname(dirname(realpathSync(onPath))));
+}
+
+/**
+ * Where Linux allows it, has a program run under the batch policy. It then gets the same share of the cores, but its
+ * threads do not interrupt others each time that they wake, which costs a busy machine less.
+ */
+export function asBatchProcess(
+  program: string,
+  args: string[],
+  env: NodeJS.ProcessEnv,
+): { program: string; args: string[] } {
+  const chrt = findProgram('chrt', env);
+  const asBatch = ['-b', '0'];
+  const isAllowed = chrt !== undefined && spawnSync(chrt, [...asBatch, 'true'], { env }).status === 0;
+  return isAllowed ? { program: chrt, args: [...asBatch, program, ...args] } : { program, args };
 }
 
 /** Runs a program to its end in a work folder. It does not outlive us. */
