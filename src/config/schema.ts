@@ -81,7 +81,10 @@ export const configSchema = pageKeys.extend(
       exclude: z.array(text).describe('Globs of pages to leave out when a folder is walked.'),
       reporter: z.union([reporter, z.array(reporter)]).describe('NAME or NAME=FILE.'),
       bail: z.boolean().describe('Stop at the first failure.'),
-      workers: z.int().min(1).describe('How many servers run at once.'),
+      workers: z
+        .int()
+        .min(1)
+        .describe('How many servers run at once. By default, a long run takes as many as fit the machine.'),
       cache: z.boolean().describe('Whether passes are remembered.'),
       baseline: text.describe('A file of known failures, which do not fail the run.'),
       idleTimeout: duration.describe('How long a warm server waits for the next run.'),

@@ -14,6 +14,8 @@ export type Batch = Scenario[];
 const COSTS: Record<Effect, number> = { query: 1, inspect: 1, indices: 4, cluster: 6 };
 /** A batch that sends nothing still costs a little, so that such batches are spread over the shards too. */
 const BASE_COST = 0.1;
+/** The least work that makes up for a server's start, and for its slow first requests. */
+const COST_PER_SERVER = 2000;
 
 /** The setups that run before a scenario's first snippet. */
 export function initialSetupsOf({ before, snippets: [first] }: Scenario): Setup[] {
@@ -48,6 +50,11 @@ export function costOf(batch: Batch): number {
   const running = batch.filter(({ snippets }) => snippets.some(({ skip }) => !skip));
   const requests = [...running.slice(0, 1).flatMap(initialRequestsOf), ...running.flatMap(laterRequestsOf)];
   return requests.reduce((sum, request) => sum + COSTS[describe(request).effect], BASE_COST);
+}
+
+export function serversWorthStarting(batches: readonly Batch[]): number {
+  const cost = batches.reduce((sum, batch) => sum + costOf(batch), 0);
+  return Math.max(1, Math.min(Math.floor(cost / COST_PER_SERVER), batches.length));
 }
 
 /** The same for two scenarios whose initial setups leave the same state, and which end it with the same teardowns. */

@@ -1,18 +1,14 @@
-import { setMaxListeners } from 'node:events';
 import type { Target } from '../config/target.js';
 import { DoctestError } from '../diagnostics/errors.js';
-import { batchesOf, costOf } from '../plan/batches.js';
+import { batchesOf } from '../plan/batches.js';
 import type { PagePlan, Scenario } from '../plan/model.js';
 import { hashOf } from '../source/hash.js';
-import type { BatchListener } from './batch.js';
 import type { Cache } from './cache.js';
 import { hasPassed, notRun, type Outcome, type Outcomes } from './outcome.js';
-import type { Servers } from './servers.js';
+import { runBatches, type Workers } from './workers.js';
 
-export interface Schedule {
-  servers: Servers;
+export interface Schedule extends Workers {
   cache: Cache;
-  workers: number;
   /** Says of a scenario's outcomes whether the run ends there. */
   stopsAt?(scenario: Scenario, outcomes: readonly Outcome[]): boolean;
   /** Whether failures are cached too, as they are when there is a baseline that may list them. */
@@ -21,7 +17,6 @@ export interface Schedule {
   isKnown?(scenario: Scenario, outcomes: readonly Outcome[]): boolean;
   /** Whether servers stay up for a later run. */
   keepsServers: boolean;
-  signal?: AbortSignal;
   progress?(done: number, total: number, failed: number): void;
 }
 
@@ -116,35 +111,14 @@ function groupByTarget(scenarios: readonly Scenario[]): Iterable<{ target: Targe
 async function runOnTarget(
   target: Target,
   scenarios: readonly Scenario[],
-  { servers, cache, workers, keepsFailures, signal }: Schedule,
+  schedule: Schedule,
   collector: Collector,
 ): Promise<void> {
+  const { servers, cache, keepsFailures } = schedule;
   const buildId = await servers.buildId(target);
-  const queue = batchesOf(scenarios);
-  const workerCount = target.kind === 'url' ? 1 : Math.min(workers, queue.length);
-  // The longest batches go first, so that the workers end together.
-  if (workerCount > 1) queue.sort((a, b) => costOf(b) - costOf(a));
-  // When one worker fails, this stops the others, and holds the error.
-  const failure = new AbortController();
-  const listener: BatchListener = {
-    signal: signal ? AbortSignal.any([failure.signal, signal]) : failure.signal,
-    onScenario(scenario, outcomes, isRepeatable) {
-      if (hasPassed(outcomes) || (keepsFailures && isRepeatable)) cache.keep(scenario, buildId, outcomes);
-      collector.add(scenario, outcomes);
-      return collector.goesOn;
-    },
-  };
-  // The cross-check has many requests under way at once, and each listens to the signal.
-  setMaxListeners(0, listener.signal);
-  const running = Array.from({ length: workerCount }, async (_, worker) => {
-    try {
-      const [cluster, { runBatch }] = await Promise.all([servers.cluster(target, worker), import('./batch.js')]);
-      for (let batch = queue.shift(); batch && collector.goesOn; batch = queue.shift())
-        await runBatch(batch, cluster, listener);
-    } catch (error) {
-      failure.abort(error);
-    }
+  await runBatches(batchesOf(scenarios), target, schedule, (scenario, outcomes, isRepeatable) => {
+    if (hasPassed(outcomes) || (keepsFailures && isRepeatable)) cache.keep(scenario, buildId, outcomes);
+    collector.add(scenario, outcomes);
+    return collector.goesOn;
   });
-  await Promise.all(running);
-  failure.signal.throwIfAborted();
 }

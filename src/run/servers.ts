@@ -27,6 +27,10 @@ export class Servers {
     return (await this.poolOf(target).provider).buildId;
   }
 
+  async capacity(target: Target): Promise<number> {
+    return (await this.poolOf(target).provider).capacity;
+  }
+
   cluster(target: Target, worker: number): Promise<Cluster> {
     const { clusters, provider } = this.poolOf(target);
     if (!clusters[worker]) {

@@ -3,6 +3,7 @@ import type { OwnTarget } from '../../config/target.js';
 import { ServerError, UsageError } from '../../diagnostics/errors.js';
 import { hashOf } from '../../source/hash.js';
 import type { RunContext } from '../context.js';
+import { capacityOf, thisMachine } from './capacity.js';
 import { distributionId } from './distribution.js';
 import { DOCKER_ADVICE, mayHaveDocker, noEngineMessage } from './docker-sockets.js';
 import { startJvm } from './jvm.js';
@@ -17,6 +18,8 @@ export interface Build {
   spec: Spec;
   /** Differs whenever the server's answers could. */
   id: string;
+  /** How many such servers the engine's machine can run at once. */
+  capacity: number;
   start(context: RunContext): Promise<RunningNode>;
 }
 
@@ -41,13 +44,14 @@ export async function chooseBuild(target: OwnTarget, context: RunContext): Promi
 
 async function dockerBuild(target: OwnTarget, context: RunContext): Promise<Build> {
   if (!mayHaveDocker(context.env)) throw new ServerError(noEngineMessage(context.env));
-  const { findImage, startContainer } = await import('./docker.js');
+  const { engineMachine, findImage, startContainer } = await import('./docker.js');
   const image = await findImage(target, context);
   const spec = specOf(target);
   return {
     engine: 'docker',
     spec,
     id: hashOf([spec, image.id]),
+    capacity: capacityOf(await engineMachine(), target),
     start: (startContext) => startContainer(image, target, startContext),
   };
 }
@@ -61,6 +65,7 @@ function jvmBuild(asked: OwnTarget, { env }: RunContext, notice?: string): Build
     engine: 'jvm',
     spec,
     id: hashOf([spec, distributionId(target, env)]),
+    capacity: capacityOf(thisMachine(), target),
     start(context) {
       if (notice) context.notify(notice);
       return startJvm(target, context);

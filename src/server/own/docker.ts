@@ -12,6 +12,7 @@ import type { OwnTarget } from '../../config/target.js';
 import { causeOf, ServerError } from '../../diagnostics/errors.js';
 import type { RunContext } from '../context.js';
 import { untilAborted } from './abort.js';
+import type { Machine } from './capacity.js';
 import { Cleanup } from './cleanup.js';
 import { noEngineMessage } from './docker-sockets.js';
 import { openTunnel, untilOpenInside, type Container, type Tunnel } from './docker-tunnel.js';
@@ -58,6 +59,12 @@ async function connectToEngine({ env, signal }: RunContext): Promise<ContainerRu
   );
   if (!engine) throw new ServerError(noEngineMessage(env));
   return engine;
+}
+
+/** An engine tells only how much memory it has in all. Half of that is left to its other containers. */
+export async function engineMachine(): Promise<Machine> {
+  const { cpus, memory } = (await getContainerRuntimeClient()).info.containerRuntime;
+  return { cores: cpus, freeBytes: memory / 2 };
 }
 
 /** Starts a node in a container. Its URL is on our own loopback interface, wherever the engine is. */
