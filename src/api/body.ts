@@ -1,3 +1,4 @@
+import { getOrCompute } from '../source/memo.js';
 import { membersOf, printJson, type Json } from '../syntax/json.js';
 import type { Request } from '../syntax/steps.js';
 import { describe } from './describe.js';
@@ -7,9 +8,7 @@ import { MULTI_SEARCHES } from './effects.js';
 const printed = new WeakMap<Json, string>();
 
 function lineOf(value: Json): string {
-  const line = printed.get(value) ?? printJson(value);
-  printed.set(value, line);
-  return line;
+  return getOrCompute(printed, value, printJson);
 }
 
 /** The body as it goes over the wire. */
@@ -18,6 +17,11 @@ export function bodyText(request: Request): string | undefined {
   const lines = request.body.map(lineOf);
   if (lines.length === 0) return undefined;
   return lines.length > 1 || describe(request).isNdjson ? `${lines.join('\n')}\n` : lines[0];
+}
+
+/** Whether the body's text holds this. It does not join the lines, of which a setup may have thousands. */
+export function bodyIncludes({ body, rawBody }: Request, text: string): boolean {
+  return rawBody?.includes(text) ?? body.some((value) => lineOf(value).includes(text));
 }
 
 export interface BulkAction {

@@ -1,3 +1,4 @@
+import { getOrCompute } from '../source/memo.js';
 import { ADDED_APIS, ADDED_ROUTES, ROUTES_BEFORE_8 } from './additions.js';
 import { SPECIFICATION } from './specification.js';
 
@@ -94,9 +95,7 @@ export function withoutXpackPrefix(segments: string[]): string[] {
 export function routesMatching(segments: readonly string[]): Route[] {
   const [first = ''] = segments;
   const start = first !== '' && isIndexExpression(first) ? '{' : first;
-  const tree = trees.get(start) ?? buildTree(start);
-  trees.set(start, tree);
-  let branches = [tree];
+  let branches = [getOrCompute(trees, start, buildTree)];
   for (const segment of segments) {
     const next: (Branch | undefined)[] = [];
     for (const { literals, parameter } of branches) next.push(literals.get(segment), parameter);
@@ -134,9 +133,7 @@ function addRoute(tree: Branch, segments: readonly string[], route: Route): void
   let branch = tree;
   for (const segment of segments) {
     if (parameterIn(segment) === undefined) {
-      const next = branch.literals.get(segment) ?? newBranch();
-      branch.literals.set(segment, next);
-      branch = next;
+      branch = getOrCompute(branch.literals, segment, newBranch);
     } else {
       branch = branch.parameter ??= newBranch();
     }

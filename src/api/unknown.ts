@@ -1,4 +1,5 @@
 import { closest } from '../diagnostics/wording.js';
+import { getOrCompute } from '../source/memo.js';
 import type { Request } from '../syntax/steps.js';
 import { parseTarget } from '../syntax/url.js';
 import { isAtLeast } from '../syntax/version.js';
@@ -125,8 +126,7 @@ function fitsSegment(part: string, segment: string, position: number): boolean {
 function unknownParameters(api: ApiName, names: readonly string[], version: string | undefined): UnknownPart[] {
   // We do not know the parameters of an API that the specification has dropped.
   if (names.length === 0 || APIS[api].until !== undefined) return [];
-  const known = parametersByApi.get(api) ?? parametersOf(api);
-  parametersByApi.set(api, known);
+  const known = getOrCompute(parametersByApi, api, parametersOf);
   const former = version !== undefined && isAtLeast(version, '9.0.0') ? [] : PARAMETERS_BEFORE_9.split(' ');
   return names.flatMap((name): UnknownPart[] => {
     if (former.includes(name) || /[${]/.test(name)) return [];

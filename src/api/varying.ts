@@ -1,4 +1,5 @@
 /** What makes the answer to a request differ from run to run. */
+import { getOrCompute } from '../source/memo.js';
 import { get, scalarOf } from '../syntax/json.js';
 import { isVolatile } from '../syntax/query.js';
 import type { Request } from '../syntax/steps.js';
@@ -117,9 +118,7 @@ const readersOfClock = new WeakMap<Request, boolean>();
 /** Whether a request depends on the clock or on chance, so that a pass today says nothing of tomorrow. */
 export function readsClock(request: Request): boolean {
   // A setup may hold megabytes, and is asked about for each scenario that uses it.
-  const reads = readersOfClock.get(request) ?? namesClockOrChance(request);
-  readersOfClock.set(request, reads);
-  return reads;
+  return getOrCompute(readersOfClock, request, namesClockOrChance);
 }
 
 function namesClockOrChance(request: Request): boolean {

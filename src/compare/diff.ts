@@ -1,5 +1,6 @@
 // The diff of page against answer. The answer's side is the corrected page, so only real differences show.
 import type { Excerpt } from '../source/excerpt.js';
+import { getOrCompute } from '../source/memo.js';
 import type { Source } from '../source/source.js';
 import type { DiffLine } from './comparison.js';
 import { correctionsOf, replacementOf } from './corrections/corrections.js';
@@ -31,8 +32,7 @@ export function diffOf(mismatch: Mismatch): DiffLine[] {
 function linesBySource(text: Excerpt): Map<Source, Set<number>> {
   const found = new Map<Source, Set<number>>();
   for (const { source, from, to } of text.pieces) {
-    const lines = found.get(source) ?? new Set();
-    found.set(source, lines);
+    const lines = getOrCompute(found, source, () => new Set<number>());
     for (let line = source.lineAt(from); from < to && line <= source.lineAt(to - 1); line++) lines.add(line);
   }
   return found;

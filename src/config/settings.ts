@@ -5,6 +5,7 @@ import { parseDuration } from '../syntax/duration.js';
 import type { TripleQuotes } from '../syntax/json-scanner.js';
 import { UsageError } from '../diagnostics/errors.js';
 import { ancestors, isInside, reportedName } from '../source/files.js';
+import { getOrCompute } from '../source/memo.js';
 import type { FurtherLanguage } from './choices.js';
 import { findConfig, readConfig, withAbsolutePaths } from './file.js';
 import { mergeLayers } from './layers.js';
@@ -80,9 +81,8 @@ export class Configuration {
     const name = reportedName(path, location.configPath ? dirname(location.configPath) : this.cwd);
     const overrides = (file.overrides ?? []).filter(({ files }) => this.matches(name, files));
     const key = [location.configPath, ...overrides.map((override) => file.overrides?.indexOf(override))].join();
-    const merged = this.merged.get(key) ?? this.merge([this.environment, file, ...overrides, this.flags]);
-    this.merged.set(key, merged);
-    const { config, target, targets } = merged;
+    const layers = [this.environment, file, ...overrides, this.flags];
+    const { config, target, targets } = getOrCompute(this.merged, key, () => this.merge(layers));
     return {
       root: location.root,
       configPath: location.configPath,
@@ -116,11 +116,9 @@ export class Configuration {
 
   /** A glob that names a folder matches all that is in it. */
   private matches(name: string, globs: readonly string[]): boolean {
-    return globs.some((glob) => {
-      const matcher = this.matchers.get(glob) ?? picomatch([glob, `${glob.replace(/\/$/, '')}/**`], { dot: true });
-      this.matchers.set(glob, matcher);
-      return matcher(name);
-    });
+    const matcherFor = (glob: string): picomatch.Matcher =>
+      picomatch([glob, `${glob.replace(/\/$/, '')}/**`], { dot: true });
+    return globs.some((glob) => getOrCompute(this.matchers, glob, matcherFor)(name));
   }
 
   private checkFolders(config: Config): void {
@@ -147,9 +145,7 @@ export class Configuration {
 
   private async read(path: string | undefined): Promise<Config> {
     if (path === undefined) return {};
-    const config = this.files.get(path) ?? readConfig(path, this.cwd, this.isTrusted);
-    this.files.set(path, config);
-    return config;
+    return getOrCompute(this.files, path, () => readConfig(path, this.cwd, this.isTrusted));
   }
 }
 

@@ -1,6 +1,7 @@
 import { existsSync, lstatSync, realpathSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { isInside, readSource, reportedName } from '../source/files.js';
+import { getOrCompute } from '../source/memo.js';
 import { Source } from '../source/source.js';
 
 /** Text that stands in for files on disk, by path. */
@@ -52,9 +53,7 @@ export class ProjectFiles {
   }
 
   private realFolder(folder: string): string {
-    const real = this.realFolders.get(folder) ?? realpathSync.native(folder);
-    this.realFolders.set(folder, real);
-    return real;
+    return getOrCompute(this.realFolders, folder, () => realpathSync.native(folder));
   }
 
   private nearestPath(root: string, folder: string, names: readonly string[]): string | undefined {

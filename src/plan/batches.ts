@@ -1,4 +1,4 @@
-import { bodyText } from '../api/body.js';
+import { bodyIncludes } from '../api/body.js';
 import { describe, isRead, type Effect } from '../api/describe.js';
 import { leavesUnrefreshed } from '../api/indices.js';
 import { describeWrite } from '../api/writes.js';
@@ -66,10 +66,13 @@ function stateOf(scenario: Scenario, teardowns: readonly Setup[]): string {
 /** Whether a teardown does the same after any query. It must not refer to an answer, nor close what a query opened. */
 function dependsOnStateAlone({ steps }: Setup): boolean {
   const isPlainWrite = (request: RequestStep): boolean =>
-    !isRead(request) &&
-    describeWrite(request).reach !== 'harmless' &&
-    !JSON.stringify([request.target, request.headers, bodyText(request)]).includes('$');
+    !isRead(request) && describeWrite(request).reach !== 'harmless' && !mayRefer(request);
   return steps[0]?.kind === 'request' && requestsOf(steps).every(isPlainWrite);
+}
+
+function mayRefer(request: RequestStep): boolean {
+  const { target, headers = {} } = request;
+  return [target, ...Object.values(headers)].some((text) => text.includes('$')) || bodyIncludes(request, '$');
 }
 
 function initialRequestsOf(scenario: Scenario): RequestStep[] {

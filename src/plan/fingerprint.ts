@@ -1,5 +1,6 @@
 import type { Settings } from '../config/settings.js';
 import { hashOf } from '../source/hash.js';
+import { getOrCompute } from '../source/memo.js';
 import { printJson } from '../syntax/json.js';
 import type { Step } from '../syntax/steps.js';
 import type { Expected, Scenario, Setup, Snippet } from './model.js';
@@ -27,17 +28,14 @@ const ofSetups = new WeakMap<Setup, string>();
 
 /** The same for two setups that do the same. */
 export function setupFingerprint(setup: Setup): string {
-  const { steps, responses, diagnostics, earlier } = setup;
-  const fingerprint =
-    ofSetups.get(setup) ??
+  return getOrCompute(ofSetups, setup, ({ steps, responses, diagnostics, earlier }) =>
     hashOf([
       steps.map(stepFacts),
       responses.map((response) => responseFacts(response, steps)),
       diagnostics,
       earlier && [earlier.isTutorial, snippetFacts(earlier.snippet)],
-    ]);
-  ofSetups.set(setup, fingerprint);
-  return fingerprint;
+    ]),
+  );
 }
 
 /** Covers all in a scenario and its settings that could change a verdict, and not where it stands in its page. */

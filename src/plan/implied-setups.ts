@@ -3,6 +3,7 @@ import { indicesWritten } from '../api/indices.js';
 import { queryIn } from '../api/query.js';
 import { definitionIn } from '../api/setup-requests.js';
 import { isError } from '../diagnostics/diagnostic.js';
+import { getOrCompute } from '../source/memo.js';
 import { get } from '../syntax/json.js';
 import { sourcesOf, type QuerySource } from '../syntax/query-sources.js';
 import { requestsOf, type Step } from '../syntax/steps.js';
@@ -98,9 +99,7 @@ const createdBySetups = new WeakMap<Setup, QuerySource[]>();
 
 /** A pattern holds each setup against all the others, and a setup may have thousands of documents to look through. */
 function createdBySetup(setup: Setup): QuerySource[] {
-  const created = createdBySetups.get(setup) ?? createdBy(setup.steps);
-  createdBySetups.set(setup, created);
-  return created;
+  return getOrCompute(createdBySetups, setup, ({ steps }) => createdBy(steps));
 }
 
 function createdBy(steps: readonly Step[]): QuerySource[] {

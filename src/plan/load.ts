@@ -5,6 +5,7 @@ import { markupOf } from '../extract/markups.js';
 import type { Page, Surroundings } from '../extract/page.js';
 import { readPage, unreadablePage } from '../extract/read.js';
 import { reportedName } from '../source/files.js';
+import { getOrCompute } from '../source/memo.js';
 import { Source } from '../source/source.js';
 import {
   addInheritance,
@@ -99,8 +100,6 @@ export class Loader {
 
   private setupsFor({ setups: folder, tripleQuotes }: Settings): Promise<Setups> {
     const key = `${tripleQuotes} ${folder}`;
-    const reading = this.setups.get(key) ?? readSetups(folder, tripleQuotes, this.cwd);
-    this.setups.set(key, reading);
-    return reading;
+    return getOrCompute(this.setups, key, () => readSetups(folder, tripleQuotes, this.cwd));
   }
 }

@@ -10,6 +10,7 @@ import { cacheFolder } from '../config/cache-folder.js';
 import { hashOf } from '../source/hash.js';
 import { BUNDLE, ownFile } from '../source/own-files.js';
 import type { Comparison } from '../compare/comparison.js';
+import { getOrCompute } from '../source/memo.js';
 import { hasPassed, type Outcome } from './outcome.js';
 
 const MOST_ENTRIES = 50_000;
@@ -123,8 +124,7 @@ function withoutDetails(outcome: Outcome): Outcome {
 const fingerprints = new WeakMap<Scenario, string>();
 
 function keyOf(scenario: Scenario, buildId: string | undefined): string {
-  const fingerprint = fingerprints.get(scenario) ?? scenarioFingerprint(scenario);
-  fingerprints.set(scenario, fingerprint);
+  const fingerprint = getOrCompute(fingerprints, scenario, scenarioFingerprint);
   return hashOf([fingerprint, buildId ?? scenario.settings.target]);
 }
 

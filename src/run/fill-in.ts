@@ -1,4 +1,4 @@
-import { bodyText } from '../api/body.js';
+import { bodyIncludes } from '../api/body.js';
 import { describe } from '../api/describe.js';
 import { ReferenceFault, resolve, type Variables } from '../compare/references.js';
 import { Problem } from '../diagnostics/diagnostic.js';
@@ -25,7 +25,7 @@ export function filledIn(step: RequestStep, shown: readonly Expected[], variable
   const textFor = (spelled: string): string => scalarOf(resolve(spelled, variables)) ?? spelled;
   const encodedFor = (spelled: string): string =>
     textFor(spelled) === spelled ? spelled : encodeURIComponent(textFor(spelled));
-  const mayRefer = bodyText(step)?.includes('$');
+  const mayRefer = bodyIncludes(step, '$');
   try {
     const filledTarget = target.replace(/\$\{[^{}]*\}/g, textFor).replace(/(?<=[/=]|^)\$\w[^/?&]*/g, encodedFor);
     return {

@@ -5,6 +5,7 @@ import { differencesOf, type Mismatch } from '../compare/mismatch.js';
 import type { Overlay } from '../plan/load.js';
 import type { Expected, PagePlan } from '../plan/model.js';
 import type { NoUpdate } from '../report/not-updated.js';
+import { getOrCompute } from '../source/memo.js';
 import { filesOf, snippetsByKey, type Checked, type CheckedSnippet, type Recheck } from './checked.js';
 import { EditedFile } from './edited-file.js';
 import { proposeEdits, staleResponsesOf } from './propose.js';
@@ -87,8 +88,7 @@ async function applyRound(
   const files = new Map(edited.files);
   const all: Edit[] = [];
   for (const [key, edits] of editsByKey) {
-    const paths = edited.editedPaths.get(key) ?? new Set();
-    edited.editedPaths.set(key, paths);
+    const paths = getOrCompute(edited.editedPaths, key, () => new Set<string>());
     for (const source of new Set(edits.map((edit) => edit.source))) {
       const file = files.get(source.path) ?? (await EditedFile.open(source, isDryRun));
       if (!(file instanceof EditedFile)) return { key, reason: file };

@@ -1,6 +1,7 @@
 import { closest } from '../../diagnostics/wording.js';
 import type { Expected } from '../../plan/model.js';
 import type { Excerpt } from '../../source/excerpt.js';
+import { getOrCompute } from '../../source/memo.js';
 import { ELLIPSIS, get, isCollection, membersOf, prettyJson, printJson, type Json } from '../../syntax/json.js';
 import type { JsonCollection } from '../../syntax/json.js';
 import { jsonAgrees, type JsonDifference } from '../json.js';
@@ -30,9 +31,7 @@ export function jsonCorrections(
       const ranges = difference.parent.items.map(({ start, end }) => text.range(start, end));
       corrections.push({ edits: reordering(ranges, difference.partners), movesText: true });
     } else {
-      const siblings = byParent.get(difference.parent) ?? [];
-      byParent.set(difference.parent, siblings);
-      siblings.push(difference);
+      getOrCompute(byParent, difference.parent, () => []).push(difference);
     }
   }
   // In YAML, a list and the map around it can end on the same line. The lines that the list gains must come first.

@@ -2,6 +2,7 @@ import { dirname } from 'node:path';
 import picomatch from 'picomatch';
 import { diagnostic, type Diagnostic } from '../../diagnostics/diagnostic.js';
 import { reportedName } from '../../source/files.js';
+import { getOrCompute } from '../../source/memo.js';
 import type { Source } from '../../source/source.js';
 import { isMapping, parseSiteYaml, stringsOf, valueAt, type SiteYaml } from '../site-yaml.js';
 
@@ -18,9 +19,7 @@ export interface Docset {
 const parsed = new WeakMap<Source, Docset>();
 
 export function docsetOf(source: Source): Docset {
-  const docset = parsed.get(source) ?? parseDocset(source);
-  parsed.set(source, docset);
-  return docset;
+  return getOrCompute(parsed, source, parseDocset);
 }
 
 function parseDocset(source: Source): Docset {

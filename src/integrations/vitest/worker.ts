@@ -7,6 +7,7 @@ import type { TestContext } from 'vitest';
 import { isNewError } from '../../report/model.js';
 import { hasDiff, type ShownFinding } from '../../report/snippets.js';
 import { visible } from '../../report/view.js';
+import { getOrCompute } from '../../source/memo.js';
 import type { Answer } from './service.js';
 
 export interface PageFacts {
@@ -31,9 +32,7 @@ export async function checkSnippet(page: PageFacts, snippet: SnippetFacts, conte
   const { id: fileId, collectDuration } = context.task.file;
   const key = `${fileId} ${collectDuration} ${snippet.scenarioLines.join()}`;
   const places = snippet.scenarioLines.map((line) => `${page.path}:${line}`);
-  const pending = answers.get(key) ?? ask(page.url, places);
-  answers.set(key, pending);
-  const answer = await pending;
+  const answer = await getOrCompute(answers, key, () => ask(page.url, places));
   if ('error' in answer) throw new Error(answer.error);
 
   const shown = answer.snippets.find(({ result }) => result.file === snippet.file && result.id === snippet.id);

@@ -1,6 +1,7 @@
 import { isError } from '../../diagnostics/diagnostic.js';
 import { isMissingRule } from '../../diagnostics/rules.js';
 import { count, listOf, shorten } from '../../diagnostics/wording.js';
+import { getOrCompute } from '../../source/memo.js';
 import { findingText, rerunCommand } from '../finding-text.js';
 import { groupBy, largestGroups, uniqueBy } from '../grouping.js';
 import { listText } from '../list.js';
@@ -121,8 +122,7 @@ function faultsOf({ diagnostics }: Report, snippets: readonly ShownSnippet[]): F
   for (const snippet of snippets.filter(isFaultOfPage)) {
     const { result, cause } = snippet;
     const key = cause ? shownKey(cause) : result.reason;
-    const fault = faults.get(key) ?? { findings: [], snippet, blocked: [] };
-    faults.set(key, fault);
+    const fault = getOrCompute(faults, key, () => ({ findings: [], snippet, blocked: [] }));
     const own = hasOwnFault(snippet) ? snippet.findings.filter(({ known }) => !known) : [];
     fault.findings = uniqueBy([...fault.findings, ...own], shownKey);
     if (result.status === 'blocked') fault.blocked.push(result);
