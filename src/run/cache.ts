@@ -11,7 +11,7 @@ import { hashOf } from '../source/hash.js';
 import { BUNDLE, ownFile } from '../source/own-files.js';
 import type { Comparison } from '../compare/comparison.js';
 import { getOrCompute } from '../source/memo.js';
-import { hasPassed, type Outcome } from './outcome.js';
+import { hasPassed, isTurnedDown, type Outcome } from './outcome.js';
 
 const MOST_ENTRIES = 50_000;
 
@@ -63,7 +63,7 @@ export class Cache {
   /** A scenario that was cut short is not kept, and nor is one whose verdict could change with the time of day. */
   keep(scenario: Scenario, buildId: string | undefined, outcomes: Outcome[]): void {
     if (!this.canKeep(buildId) || outcomes.length < scenario.snippets.length) return;
-    if (outcomes.some(isAnswered) && dependsOnClock(scenario)) return;
+    if (!outcomes.every(holdsAtAnyTime) && dependsOnClock(scenario)) return;
     const places = !hasPassed(outcomes) || outcomes.some(refersToPlace) ? placesOf(scenario) : undefined;
     this.set(keyOf(scenario, buildId), { outcomes: outcomes.map(withoutDetails), places } satisfies Verdicts);
   }
@@ -98,8 +98,10 @@ export class Cache {
 }
 
 /** A request that the server turns down fails at any time of day. */
-function isAnswered({ status, comparisons }: Outcome): boolean {
-  return status === 'passed' || comparisons.length > 0;
+function holdsAtAnyTime(outcome: Outcome): boolean {
+  const { status, comparisons } = outcome;
+  if (status === 'passed' || comparisons.length > 0) return false;
+  return status !== 'failed' || isTurnedDown(outcome);
 }
 
 function dependsOnClock(scenario: Scenario): boolean {

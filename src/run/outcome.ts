@@ -74,6 +74,11 @@ export function isWrong({ diagnostics, comparisons, inconsistencies }: Findings)
   return comparisons.some(isFailing) || inconsistencies.length > 0 || diagnostics.some(isError);
 }
 
+/** Whether the server answered a request with an error that the page does not expect. */
+export function isTurnedDown({ diagnostics }: Findings): boolean {
+  return diagnostics.some(({ rule, missing }) => rule === 'request-failed' || missing);
+}
+
 /** Whether none of a scenario's outcomes is a failure. */
 export function hasPassed(outcomes: readonly Outcome[]): boolean {
   return outcomes.every(({ status }) => status === 'passed' || status === 'skipped');

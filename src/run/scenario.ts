@@ -4,7 +4,7 @@ import { initialSetupsOf } from '../plan/batches.js';
 import { teardownsOf, type Setup, type Snippet } from '../plan/model.js';
 import { whyNotApplicable } from './applicability.js';
 import { Blockers } from './blockers.js';
-import { hasPassed, isWrong, joinFindings, notRun, type Outcome } from './outcome.js';
+import { hasPassed, isTurnedDown, isWrong, joinFindings, notRun, type Outcome } from './outcome.js';
 import type { Session } from './session.js';
 import { blockedIfLost, runSetups } from './setups.js';
 import { runSteps, type StepsResult } from './steps.js';
@@ -92,9 +92,8 @@ function outcomeOf(snippet: Snippet, { findings, exchanges, isAnswered }: StepsR
 
 /** The outcome of a snippet that failed for a cause outside itself. */
 function excuseFor(snippet: Snippet, outcome: Outcome, session: Session, blockers: Blockers): Outcome | undefined {
-  const isTurnedDown = outcome.diagnostics.some(({ rule, missing }) => rule === 'request-failed' || missing);
   const ruledOut = whyNotApplicable(snippet, session.cluster.identity, session.scenario.settings.target);
-  if (ruledOut && isTurnedDown)
+  if (ruledOut && isTurnedDown(outcome))
     return notRun('skipped', { kind: 'not-applicable', inapplicable: ruledOut.inapplicable });
   if (outcome.status !== 'failed') return undefined;
   const hasLostAnswer = outcome.diagnostics.find(isError)?.rule === 'bad-reference';

@@ -73,10 +73,11 @@ test('a known failure is run again if a time-out caused it, or if its answer may
     ...TREE,
     'a.md': request('GET /_cluster/health?wait_for_nodes=2&timeout=1ms'),
     'c.md': request(recent, 'TEST[setup:one]') + response('{ "count": 7, ... }') + request(recent),
+    'd.md': request(recent, 'TEST[setup:one catch:missing]'),
   });
   await cached(cwd, ['--baseline', 'known.json', '--update-baseline']);
   const again = await cached(cwd, ['--baseline', 'known.json']);
-  expect([again.code, marks(again)]).toEqual([0, ['failed', 'cached', 'failed', 'cached']]);
+  expect([again.code, marks(again)]).toEqual([0, ['failed', 'cached', 'failed', 'cached', 'failed']]);
 });
 
 test('queries share their teardown once it has passed, and each is blamed for one that fails', async () => {
