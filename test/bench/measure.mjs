@@ -2,7 +2,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, rmSync, symlinkSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
@@ -11,7 +11,7 @@ import { cacheFolder } from '../../dist/config/cache-folder.js';
 export const scratch = mkdtempSync(join(tmpdir(), 'doctest-bench-'));
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
 
-const MEMORY_PROBE = `data:text/javascript,process.on('exit',()=>console.error('peak',process.resourceUsage().maxRSS))`;
+const USAGE_PROBE = `data:text/javascript,process.on('exit',()=>console.error('usage',JSON.stringify(process.resourceUsage())))`;
 
 /** One build of the command. It has a cache folder of its own, but for the distributions. */
 class Build {
@@ -26,16 +26,18 @@ class Build {
   }
 
   /** `probe` is a module that is loaded first. */
-  start(args, cwd, probe = MEMORY_PROBE) {
+  start(args, cwd, probe = USAGE_PROBE) {
     const env = { ...process.env, DOCTEST_CACHE_DIR: this.folder };
     return spawn(process.execPath, ['--import', probe, this.bin, ...args, ...this.flags], { cwd, env });
   }
 
   async run(args, cwd) {
-    const { seconds, stdout, stderr, code } = await timed(this.start([...args, '--reporter', 'json'], cwd));
+    const { seconds, busyShare, stdout, stderr, code } = await timed(this.start([...args, '--reporter', 'json'], cwd));
     if (code > 1) throw new Error(stderr);
     const report = stdout.startsWith('{') ? JSON.parse(stdout) : undefined;
-    return { seconds, report, stdout, stderr, peakMb: Math.round(/^peak (\d+)/m.exec(stderr)[1] / 1024) };
+    const { maxRSS, userCPUTime, systemCPUTime } = JSON.parse(/^usage (.*)/m.exec(stderr)[1]);
+    const cpuSeconds = (userCPUTime + systemCPUTime) / 1e6;
+    return { seconds, busyShare, cpuSeconds, report, stdout, stderr, peakMb: Math.round(maxRSS / 1024) };
   }
 
   /** Does work while a warm server is up, and gives it the server's URL. */
@@ -54,10 +56,14 @@ const { BENCH_EARLIER, BENCH_EARLIER_FLAGS } = process.env;
 export const current = new Build(fileURLToPath(new URL('../../dist/cli/bin.js', import.meta.url)));
 export const builds = [current, ...(BENCH_EARLIER ? [new Build(BENCH_EARLIER, BENCH_EARLIER_FLAGS?.split(' '))] : [])];
 
+const idleMs = () => cpus().reduce((sum, { times }) => sum + times.idle, 0) / cpus().length;
+
+/** `busyShare` is how much of the time the machine's cores were at work, for whatever process. */
 export async function timed(child) {
-  const begun = performance.now();
+  const [begun, idleBefore] = [performance.now(), idleMs()];
   const [stdout, stderr, [code]] = await Promise.all([text(child.stdout), text(child.stderr), once(child, 'close')]);
-  return { seconds: (performance.now() - begun) / 1000, stdout, stderr, code };
+  const takenMs = performance.now() - begun;
+  return { seconds: takenMs / 1000, busyShare: 1 - (idleMs() - idleBefore) / takenMs, stdout, stderr, code };
 }
 
 export function verdicts({ results }) {

@@ -23,15 +23,17 @@ for (let round = 0; round < ROUNDS; round++) {
   const theirs = await peerSeconds();
   const runs = [];
   for (const build of builds) runs.push(await build.run(['.', '--no-cache'], folder));
-  const [{ report, seconds: own, peakMb }] = runs;
-  const { serverStartMs, serverWorkMs, ownMs } = report.timing;
-  const split = [serverStartMs, serverWorkMs, ownMs].map((ms) => seconds(ms / 1000)).join(' + ');
-  console.log(`peer ${seconds(theirs)}; doctest ${seconds(own)} (start + server + own: ${split}), ${peakMb} MB`);
-  rounds.push({ theirs, runs, waiting: (serverStartMs + serverWorkMs) / 1000 });
+  const [{ busyShare, cpuSeconds, peakMb }] = runs;
+  console.log(
+    `peer ${seconds(theirs)}; doctest ${runs.map((run) => seconds(run.seconds)).join(', the earlier build ')}`,
+  );
+  console.log(
+    `  cores busy: ${Math.round(100 * busyShare)}%; our processor time: ${seconds(cpuSeconds)}; ${peakMb} MB`,
+  );
+  rounds.push({ theirs, runs });
 }
 const timesAsFast = (timeOf) => median(rounds.map((round) => round.theirs / timeOf(round))).toFixed(2);
 console.log(`against the peer: ${timesAsFast(({ runs }) => runs[0].seconds)} times as fast`);
-console.log(`  if our own work took no time: ${timesAsFast(({ waiting }) => waiting)}`);
 if (builds.length > 1) console.log(`  the earlier build: ${timesAsFast(({ runs }) => runs[1].seconds)}`);
 
 const [whole] = rounds[0].runs;

@@ -15,20 +15,33 @@ printTimes('lint', await mediansOf(builds, 7, lint));
 
 const runs = [];
 for (const build of builds) runs.push(await gate(build, '--update-baseline'));
-const [whole] = runs;
-const { results } = whole.report;
-printTimes(
-  'whole run',
-  runs.map((run) => run.seconds),
-);
-console.log(`  ${(whole.seconds / ownTime(results)).toFixed(2)} times the own time of its ${results.length} snippets`);
-printTimes(
-  '  our own share',
-  runs.map(({ report }) => report.timing.ownMs / 1000),
-);
-console.log(`  peak memory: ${whole.peakMb} MB`);
-const known = results.filter((result) => result.known);
-console.log(`  the own time of its ${known.length} known failures: ${seconds(ownTime(known))}`);
+const [whole, earlier] = runs;
+const alone = await current.run(['.', '--no-cache', '--workers', '1', ...flags], folder);
+// A snippet takes longer while another server is at work, so its own time is that on one server.
+const { results } = alone.report;
+
+function printRun(label, run) {
+  const beside = (measure) => [measure(run), earlier && measure(earlier)];
+  printTimes(
+    label,
+    beside(({ seconds }) => seconds),
+  );
+  console.log(`  ${(run.seconds / ownTime(results)).toFixed(2)} times the own time of its ${results.length} snippets`);
+  printTimes(
+    '  our own share, with the waits for a core',
+    beside(({ report }) => report.timing.ownMs / 1000),
+  );
+  printTimes(
+    '  our processor time',
+    beside(({ cpuSeconds }) => cpuSeconds),
+  );
+  console.log(`  peak memory: ${run.peakMb} MB`);
+}
+
+printRun('whole run', whole);
+printRun('on one server', alone);
+const known = whole.report.results.filter((result) => result.known);
+console.log(`the own time of its ${known.length} known failures: ${seconds(ownTime(known))}`);
 
 async function printRerun(label) {
   const { report, seconds: taken } = await gate(current);
