@@ -89,7 +89,7 @@ async function openBaseline({ config }: Project, { cwd, updateBaseline = false }
 
 async function openSchedule(project: Project, job: Job, baseline: Baseline | undefined): Promise<Schedule> {
   const { bail, workers } = project.config;
-  // Several servers would upset the order that these rely on, or stay up for as long as an editor is open.
+  // --bail and --shuffle rely on the order of scenarios, and servers that are kept would hold their memory for long.
   const prefersOneServer = [bail, job.seed !== undefined, job.kept].some(Boolean);
   // What rewrites a page or the baseline needs the server's answers themselves.
   const takesKnownFailures = baseline !== undefined && !job.update && !job.updateBaseline;
@@ -97,7 +97,7 @@ async function openSchedule(project: Project, job: Job, baseline: Baseline | und
     servers: job.kept?.servers ?? new Servers(job),
     cache: job.kept?.cache ?? (await openCache(project, job)),
     workers: workers ?? (prefersOneServer ? 1 : 'auto'),
-    notify: job.notify,
+    notify: (message) => job.notify(message),
     keepsFailures: baseline !== undefined,
     isKnown: takesKnownFailures ? (scenario, outcomes) => !hasNewFailure(scenario, outcomes, baseline) : undefined,
     keepsServers: [job.kept, job.update, job.updateBaseline, job.trySkipped].some(Boolean),

@@ -7,7 +7,7 @@ import { requestsOf, type RequestStep } from '../syntax/steps.js';
 import { setupFingerprint } from './fingerprint.js';
 import { teardownsOf, type Scenario, type Setup } from './model.js';
 
-/** Scenarios that run on one state, which is set up once. All but the last only query it, apart from a teardown that they share. */
+/** Scenarios that run on one state, and share its setups and teardowns. All but the last only query it. */
 export type Batch = Scenario[];
 
 /** A rough time for a request of each effect, counted in reads. */

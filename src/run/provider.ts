@@ -12,7 +12,7 @@ export interface Provider {
   /** What results may be cached under. Another's cluster has none, since it can change at any time. */
   buildId?: string;
   /** How many servers may run at once, unless the user says. */
-  capacity: number;
+  capacity(): Promise<number>;
   /** Only the first worker gets the warm server, and only it tells the user what it does. */
   open(worker: number): Promise<Cluster>;
 }
@@ -23,7 +23,7 @@ export async function providerOf(target: Target, context: RunContext): Promise<P
 
 function foreignProvider(target: UrlTarget, context: RunContext): Provider {
   return {
-    capacity: 1,
+    capacity: () => Promise.resolve(1),
     async open(worker) {
       if (target.inference === 'stand-in') {
         const reason = "The inference stand-in listens on this machine's loopback, so it needs a server of our own.";
@@ -57,7 +57,7 @@ async function ownProvider(target: OwnTarget, context: RunContext): Promise<Prov
   return {
     buildId: warm?.buildId ?? (await getBuild()).id,
     // Whoever keeps a server warm does not want others started.
-    capacity: warm ? 1 : (await getBuild()).capacity,
+    capacity: async () => (warm ? 1 : (await getBuild()).capacity()),
     async open(worker) {
       const workerContext = worker === 0 ? context : { ...context, notify: () => undefined };
       const notice = warm ? undefined : whyUnused(running, target);

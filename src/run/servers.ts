@@ -28,7 +28,7 @@ export class Servers {
   }
 
   async capacity(target: Target): Promise<number> {
-    return (await this.poolOf(target).provider).capacity;
+    return (await this.poolOf(target).provider).capacity();
   }
 
   cluster(target: Target, worker: number): Promise<Cluster> {

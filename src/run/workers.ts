@@ -57,6 +57,7 @@ export async function runBatches(
 }
 
 async function workerCount(batches: readonly Batch[], target: Target, options: Workers): Promise<number> {
+  // The guard on another's cluster allows one run at a time.
   if (target.kind === 'url') return 1;
   if (options.workers !== 'auto') return Math.min(options.workers, batches.length);
   const wanted = serversWorthStarting(batches);

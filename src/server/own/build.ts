@@ -18,8 +18,8 @@ export interface Build {
   spec: Spec;
   /** Differs whenever the server's answers could. */
   id: string;
-  /** How many such servers the engine's machine can run at once. */
-  capacity: number;
+  /** How many such servers the engine's machine can run at once, beside what it runs now. */
+  capacity(): number;
   start(context: RunContext): Promise<RunningNode>;
 }
 
@@ -46,12 +46,13 @@ async function dockerBuild(target: OwnTarget, context: RunContext): Promise<Buil
   if (!mayHaveDocker(context.env)) throw new ServerError(noEngineMessage(context.env));
   const { engineMachine, findImage, startContainer } = await import('./docker.js');
   const image = await findImage(target, context);
+  const machine = await engineMachine();
   const spec = specOf(target);
   return {
     engine: 'docker',
     spec,
     id: hashOf([spec, image.id]),
-    capacity: capacityOf(await engineMachine(), target),
+    capacity: () => capacityOf(machine, target),
     start: (startContext) => startContainer(image, target, startContext),
   };
 }
@@ -65,7 +66,7 @@ function jvmBuild(asked: OwnTarget, { env }: RunContext, notice?: string): Build
     engine: 'jvm',
     spec,
     id: hashOf([spec, distributionId(target, env)]),
-    capacity: capacityOf(thisMachine(), target),
+    capacity: () => capacityOf(thisMachine(), target),
     start(context) {
       if (notice) context.notify(notice);
       return startJvm(target, context);
