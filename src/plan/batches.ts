@@ -5,7 +5,7 @@ import { describeWrite } from '../api/writes.js';
 import { hashOf } from '../source/hash.js';
 import { requestsOf, type RequestStep } from '../syntax/steps.js';
 import { setupFingerprint } from './fingerprint.js';
-import { teardownsOf, type Scenario, type Setup } from './model.js';
+import { teardownsOf, type Scenario, type Setup, type Snippet } from './model.js';
 
 /** Scenarios that run on one state, and share its setups and teardowns. All but the last only query it. */
 export type Batch = Scenario[];
@@ -28,8 +28,9 @@ export function batchesOf(scenarios: readonly Scenario[]): Batch[] {
   const byState = new Map<string, (typeof batches)[number]>();
   for (const scenario of scenarios) {
     const teardowns = teardownsOf(scenario);
-    const isReader = ownRequestsOf(scenario).every(isRead) && teardowns.every(dependsOnStateAlone);
-    const inspects = laterRequestsOf(scenario).some((request) => describe(request).effect === 'inspect');
+    const own = ownRequestsOf(scenario);
+    const isReader = own.every(isRead) && teardowns.every(dependsOnStateAlone);
+    const inspects = [...own, ...requestsIn(teardowns)].some((request) => describe(request).effect === 'inspect');
     // What was read before shows in statistics, and unrefreshed documents would appear while other scenarios run.
     const canShare = !inspects && !leavesUnrefreshed(initialRequestsOf(scenario));
     const state = stateOf(scenario, isReader ? teardowns : []);
@@ -52,9 +53,16 @@ export function costOf(batch: Batch): number {
   return requests.reduce((sum, request) => sum + COSTS[describe(request).effect], BASE_COST);
 }
 
+export function totalCostOf(batches: readonly Batch[]): number {
+  return batches.reduce((sum, batch) => sum + costOf(batch), 0);
+}
+
+export function longestFirst(batches: readonly Batch[]): { batch: Batch; cost: number }[] {
+  return batches.map((batch) => ({ batch, cost: costOf(batch) })).sort((a, b) => b.cost - a.cost);
+}
+
 export function serversWorthStarting(batches: readonly Batch[]): number {
-  const cost = batches.reduce((sum, batch) => sum + costOf(batch), 0);
-  return Math.max(1, Math.min(Math.floor(cost / COST_PER_SERVER), batches.length));
+  return Math.max(1, Math.min(Math.floor(totalCostOf(batches) / COST_PER_SERVER), batches.length));
 }
 
 /** The same for two scenarios whose initial setups leave the same state, and which end it with the same teardowns. */
@@ -76,15 +84,19 @@ function mayRefer(request: RequestStep): boolean {
 }
 
 function initialRequestsOf(scenario: Scenario): RequestStep[] {
-  return requestsOf(initialSetupsOf(scenario).flatMap(({ steps }) => steps));
+  return requestsIn(initialSetupsOf(scenario));
 }
 
 /** The requests between the initial setups and the teardowns. */
 function ownRequestsOf({ snippets }: Scenario): RequestStep[] {
   const laterSetups = snippets.slice(1).flatMap(({ setups }) => setups);
-  return requestsOf([...snippets, ...laterSetups].flatMap(({ steps = [] }) => steps));
+  return requestsIn([...snippets, ...laterSetups]);
 }
 
 function laterRequestsOf(scenario: Scenario): RequestStep[] {
-  return [...ownRequestsOf(scenario), ...requestsOf(teardownsOf(scenario).flatMap(({ steps }) => steps))];
+  return [...ownRequestsOf(scenario), ...requestsIn(teardownsOf(scenario))];
+}
+
+function requestsIn(parts: readonly (Setup | Snippet)[]): RequestStep[] {
+  return requestsOf(parts.flatMap(({ steps = [] }) => steps));
 }

@@ -1,5 +1,5 @@
 import { hashOf } from '../source/hash.js';
-import { batchesOf, costOf } from './batches.js';
+import { batchesOf, costOf, longestFirst, totalCostOf } from './batches.js';
 import type { Scenario } from './model.js';
 
 export interface Shard {
@@ -11,7 +11,7 @@ export interface Shard {
 /** Deals out batches, the longest first, each to the shard that has the least work so far. */
 export function scenariosOfShard(scenarios: readonly Scenario[], { index, total }: Shard): Scenario[] {
   const whole = batchesOf(scenarios);
-  const fairShare = whole.reduce((sum, batch) => sum + costOf(batch), 0) / total;
+  const fairShare = totalCostOf(whole) / total;
   // A batch too large to place evenly is cut, and each shard then sets it up for itself.
   const parts = whole.flatMap((batch) => {
     const count = Math.min(Math.ceil(costOf(batch) / (fairShare / 2)), batch.length);
@@ -19,10 +19,10 @@ export function scenariosOfShard(scenarios: readonly Scenario[], { index, total 
   });
   const loads = new Array<number>(Math.min(total, parts.length)).fill(0);
   const chosen = new Set<Scenario>();
-  for (const { part, cost } of parts.map((part) => ({ part, cost: costOf(part) })).sort((a, b) => b.cost - a.cost)) {
+  for (const { batch, cost } of longestFirst(parts)) {
     const lightest = loads.indexOf(Math.min(...loads));
     loads[lightest] = (loads[lightest] ?? 0) + cost;
-    if (lightest === index - 1) for (const scenario of part) chosen.add(scenario);
+    if (lightest === index - 1) for (const scenario of batch) chosen.add(scenario);
   }
   return scenarios.filter((scenario) => chosen.has(scenario));
 }

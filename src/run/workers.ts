@@ -3,7 +3,7 @@ import { setMaxListeners } from 'node:events';
 import type { Target } from '../config/target.js';
 import { DoctestError } from '../diagnostics/errors.js';
 import type { Cluster } from '../isolation/cluster.js';
-import { costOf, serversWorthStarting, type Batch } from '../plan/batches.js';
+import { longestFirst, serversWorthStarting, type Batch } from '../plan/batches.js';
 import type { BatchListener } from './batch.js';
 import type { Servers } from './servers.js';
 
@@ -24,7 +24,7 @@ export async function runBatches(
 ): Promise<void> {
   const count = await workerCount(batches, target, options);
   // The longest batches go first, so that the workers end together.
-  const queue = count > 1 ? batches.toSorted((a, b) => costOf(b) - costOf(a)) : [...batches];
+  const queue = count > 1 ? longestFirst(batches).map(({ batch }) => batch) : [...batches];
   // When one worker fails, this stops the others, and holds the error.
   const failure = new AbortController();
   const listener: BatchListener = {
